@@ -1,0 +1,47 @@
+cmake_minimum_required(VERSION 3.22)
+project(sisq VERSION 0.1.0 DESCRIPTION "The exact SIS epidemic on a graph" LANGUAGES CXX)
+
+option(SISQ_BUILD_TESTS "Build the tests" OFF)
+option(SISQ_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(SISQ_WARNINGS_AS_ERRORS "Fail on a compiler warning" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+include(cmake/Dependencies.cmake)
+
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${SISQ_WARNINGS_AS_ERRORS}>:-Werror>)
+
+file(GLOB_RECURSE sisq_sources CONFIGURE_DEPENDS src/*.cpp)
+add_library(sisq ${sisq_sources})
+add_library(sisq::sisq ALIAS sisq)
+set_target_properties(sisq PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_compile_features(sisq PUBLIC cxx_std_20)
+target_compile_options(sisq PRIVATE -fno-semantic-interposition)
+target_include_directories(sisq PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE src)
+target_link_libraries(sisq
+  PUBLIC PkgConfig::SISQ_SLEPC PkgConfig::SISQ_PETSC MPI::MPI_CXX Boost::headers
+  PRIVATE PkgConfig::SISQ_HDF5 PkgConfig::SISQ_HIGHWAY nlohmann_json::nlohmann_json)
+set_source_files_properties(src/petsc/session.cpp PROPERTIES COMPILE_DEFINITIONS SISQ_VERSION="${PROJECT_VERSION}")
+# The kernels keep their tiles in arrays of vectors, which Highway's scalable targets cannot form.
+target_compile_definitions(sisq PRIVATE
+  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+
+file(GLOB sisq_drivers CONFIGURE_DEPENDS examples/*.cpp)
+foreach(source ${sisq_drivers})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(sisq-${name} ${source})
+  target_link_libraries(sisq-${name} PRIVATE sisq::sisq)
+endforeach()
+
+if(SISQ_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(SISQ_BUILD_BENCHMARKS)
+  add_subdirectory(benchmarks)
+endif()

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <string>
+
+#include "sisq/generator/generator.hpp"
+#include "sisq/space/product_space.hpp"
+
+namespace sisq {
+
+/// How the matrix-free generator cuts up the states; see docs/methods.md. The sizes change the speed alone.
+struct CacheSizes {
+  Index block_states = 1 << 15;  ///< A block, with its result, stays in the L2 cache.
+  Index near_states = 1 << 19;   ///< Blocks up to this far apart are read directly, from the L3 cache.
+  Index panel_rows = 1 << 7;     ///< The most blocks that one further pass joins.
+  Index panel_states = 1 << 15;  ///< What that pass gathers at a time.
+};
+
+/// The generator on a product space, with no stored entry or index. Its matrices are PETSc shells.
+class MatrixFreeGenerator : public Generator {
+ public:
+  MatrixFreeGenerator(MPI_Comm comm, const Model& model, NodeClasses classes, CacheSizes cache = {});
+  ~MatrixFreeGenerator() override;
+
+  IndexRange owned() const override;
+  Census census(Vec x) const override;
+
+  /// About the most bytes that tables and buffers take on all ranks together.
+  static double memory(double states, int ranks);
+
+ private:
+  Owned<Mat> build_matrix(Side side) const override;
+  void apply_pass(Side side, Vec x, Vec y, Update update, Census* census_of_x) const override;
+  double local_max_exit_rate() const override;
+  void diagonal(Vec result) const;
+
+  struct Passes;
+  std::unique_ptr<Passes> passes_;
+};
+
+/// The instruction set that the kernels use on this CPU, such as "AVX3" (AVX-512) or "AVX2".
+std::string simd_target();
+
+/// The instruction sets that both this build and this CPU have, best first.
+std::vector<std::string> simd_targets();
+
+/// Makes the kernels use one of simd_targets().
+void use_simd_target(const std::string& name);
+
+}  // namespace sisq

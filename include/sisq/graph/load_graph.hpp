@@ -1,0 +1,17 @@
+#pragma once
+
+#include <mpi.h>
+
+#include "sisq/graph/graph_builder.hpp"
+
+namespace sisq {
+
+/// The graph that `source` names: a family such as "ring:12", a built-in network, or else a file.
+/// Adds to `notes` what was decided. Collective.
+ContactGraph load_graph(MPI_Comm comm, const std::string& source, const GraphOptions& options = {},
+                        Notes* notes = nullptr);
+
+/// The families and built-in networks, as in "ring:N".
+std::vector<std::string> graph_families();
+
+}  // namespace sisq

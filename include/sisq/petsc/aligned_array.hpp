@@ -1,0 +1,22 @@
+#pragma once
+
+#include <cstddef>
+
+namespace sisq {
+
+/// Doubles that start as zeros, aligned to a page, on huge pages where the system grants them.
+class AlignedArray {
+ public:
+  explicit AlignedArray(std::size_t size);
+  AlignedArray(const AlignedArray&) = delete;
+  AlignedArray& operator=(const AlignedArray&) = delete;
+  ~AlignedArray();
+  double* data() const { return data_; }
+
+ private:
+  std::size_t mapped_bytes_;
+  void* mapping_ = nullptr;
+  double* data_ = nullptr;
+};
+
+}  // namespace sisq

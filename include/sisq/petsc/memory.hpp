@@ -1,0 +1,20 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <optional>
+
+// Sizes are doubles, because the sizes of jobs that are refused pass any integer.
+namespace sisq {
+
+/// The bytes that a job spread evenly over `comm` may use in all, its present use included. Each machine
+/// offers `limit_per_machine`, or else what its free memory and its cgroup allow. Collective.
+double usable_memory(MPI_Comm comm, std::optional<double> limit_per_machine = {});
+
+/// The sum over the ranks of the most memory that each has held since reset_peak_memory(). Collective.
+double peak_memory(MPI_Comm comm);
+
+/// Where the system does not allow this, the peak counts from the start of the process.
+void reset_peak_memory();
+
+}  // namespace sisq

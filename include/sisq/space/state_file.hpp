@@ -1,0 +1,25 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "sisq/graph/contact_graph.hpp"
+#include "sisq/space/state_space.hpp"
+
+// A state file holds a distribution over all 2^N sets of nodes, at index Σ x_k 2^k, whatever the state space
+// and the rank count. Rank 0 does the reading and writing, a piece at a time. All functions are collective.
+namespace sisq {
+
+/// Throws unless save_state() can write `copies` states of `graph` beside `path`.
+void check_state_writable(MPI_Comm comm, const std::string& path, const ContactGraph& graph, int copies = 1);
+
+/// An HDF5 file also gets the labels, and `numbers` as attributes.
+void save_state(const std::string& path, const ContactGraph& graph, const StateSpace& space, Vec state,
+                const std::map<std::string, double>& numbers = {});
+
+/// Adds `weight` times the saved distribution to `state`. Throws BadInput unless the file holds a
+/// distribution on this graph, with a total within 1e-3 of 1. Returns that total.
+double add_saved_state(const std::string& path, const ContactGraph& graph, const StateSpace& space,
+                       double weight, Vec state);
+
+}  // namespace sisq

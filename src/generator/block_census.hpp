@@ -1,0 +1,27 @@
+#pragma once
+
+#include "generator/census_sums.hpp"
+#include "generator/kernels.hpp"
+
+namespace sisq {
+
+/// Takes a census block by block, while each is in the cache for another reason.
+class BlockCensus {
+ public:
+  BlockCensus(const Blocking& blocking, const ClassRates& rates, const RateTables& tables);
+
+  void add(const BlockRates& block, const double* x);
+
+  /// `local` is this rank's part of the vector. Collective.
+  Census total(MPI_Comm comm, const double* local);
+
+ private:
+  const Blocking& blocking_;
+  const ClassRates& rates_;
+  const RateTables& tables_;
+  CensusSums sums_;
+  std::vector<double> tile_totals_;
+  std::vector<TileArray> by_level_;
+};
+
+}  // namespace sisq

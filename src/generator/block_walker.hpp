@@ -1,0 +1,38 @@
+#pragma once
+
+#include "generator/block_exchange.hpp"
+#include "generator/kernels.hpp"
+
+namespace sisq {
+
+/// Sets up one of this rank's blocks after another for a kernel. What it returns holds until its next call.
+class BlockWalker {
+ public:
+  BlockWalker(const Blocking& blocking, const ClassRates& rates, const RateTables& tables)
+      : blocking_(blocking), class_rates_(rates), tables_(tables), rates_(blocking, rates) {}
+
+  /// This rank's block number `i`, without neighbours.
+  Block alone(Index i) {
+    rates_.select(blocking_.owned_blocks().begin + i);
+    return {tables_, rates_};
+  }
+
+  /// Where the neighbours of a block are found.
+  struct Sources {
+    const double* local;
+    const BlockExchange& exchange;
+    Index step;
+    bool panels_follow;  ///< Leaves out the neighbours that a panel pass will add.
+  };
+
+  Block with_neighbours(Index i, Side side, const Sources& sources);
+
+ private:
+  const Blocking& blocking_;
+  const ClassRates& class_rates_;
+  const RateTables& tables_;
+  BlockRates rates_;
+  std::vector<Neighbour> neighbours_;
+};
+
+}  // namespace sisq

@@ -1,0 +1,68 @@
+#include "generator/blocking.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "sisq/petsc/collective.hpp"
+
+namespace sisq {
+
+Blocking::Blocking(const ProductSpace& space, CacheSizes cache, MPI_Comm comm)
+    : space_(space), ranks_(rank_count(comm)) {
+  const NodeClasses& classes = space.classes();
+  while (inner_.first < std::min(full_tile_digits, classes.count()) && classes.size(inner_.first) == 1) {
+    ++inner_.first;
+  }
+  constexpr Index least_blocks_per_rank = 8;  // So that the shares are nearly even.
+  const Index largest = std::min(cache.block_states * tile_size() / full_tile_size,
+                                 ranks_ == 1 ? space.size() : space.size() / (least_blocks_per_rank * ranks_));
+  inner_.last = inner_.first;
+  while (inner_.last < classes.count() && space.stride(inner_.last + 1) <= largest) ++inner_.last;
+  owned_ = blocks_of(rank_of(comm));
+  group_outer_digits(cache);
+}
+
+void Blocking::group_outer_digits(CacheSizes cache) {
+  int first = inner_.last;
+  int last = outer_digits().last;
+  while (first < last && space_.stride(first + 1) <= cache.near_states) ++first;
+  // No link of the highest digits stays inside a rank.
+  while (last > first && block_stride(last - 1) >= blocks_of(0).size()) --last;
+  // Classes come by size, so those too large for a panel come last.
+  while (last > first && space_.classes().size(last - 1) >= cache.panel_rows) --last;
+  const auto rows = [&](int from, int to) { return space_.stride(to) / space_.stride(from); };
+  // A pass of its own costs more than reading one or two blocks from memory.
+  if (rows(first, last) <= std::min<Index>(4, cache.panel_rows / 4)) return;
+  while (first < last) {
+    const double left = std::log2(static_cast<double>(rows(first, last)));
+    const double even_rows = std::exp2(left / std::ceil(left / std::log2(static_cast<double>(cache.panel_rows))));
+    int end = first + 1;
+    while (end < last && static_cast<double>(rows(first, end)) < even_rows &&
+           rows(first, end + 1) <= cache.panel_rows) {
+      ++end;
+    }
+    panels_.push_back({first, end});
+    first = end;
+  }
+}
+
+bool Blocking::in_panel(int digit) const {
+  return !panels_.empty() && panels_.front().first <= digit && digit < panels_.back().last;
+}
+
+IndexRange Blocking::blocks_of(int rank) const { return even_share(space_.size() / block_size(), rank, ranks_); }
+
+int Blocking::owner_of(Index block) const {
+  int low = 0;
+  for (int high = ranks_ - 1; low < high;) {
+    const int middle = (low + high) / 2;
+    if (block < blocks_of(middle).end) {
+      high = middle;
+    } else {
+      low = middle + 1;
+    }
+  }
+  return low;
+}
+
+}  // namespace sisq

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <vector>
+
+#include "sisq/generator/matrix_free.hpp"
+
+namespace sisq {
+
+constexpr int full_tile_digits = 6;
+constexpr int full_tile_size = 1 << full_tile_digits;
+
+/// The digits (classes) of a product space from `first` up to, and without, `last`.
+struct DigitRange {
+  int first = 0;
+  int last = 0;
+  int size() const { return last - first; }
+};
+
+/// Cuts a product space into tiles, blocks and the ranks' shares. The lowest digits, up to six plain nodes,
+/// form a tile. The inner digits number the tiles of a block, and the outer digits number the blocks.
+class Blocking {
+ public:
+  Blocking(const ProductSpace& space, CacheSizes cache, MPI_Comm comm);
+
+  DigitRange tile_digits() const { return {0, inner_.first}; }
+  DigitRange inner_digits() const { return inner_; }
+  DigitRange outer_digits() const { return {inner_.last, space_.classes().count()}; }
+
+  /// The groups of outer digits whose links inside a rank get a pass of their own.
+  const std::vector<DigitRange>& panel_digits() const { return panels_; }
+  bool in_panel(int digit) const;
+
+  Index tile_size() const { return space_.stride(inner_.first); }
+  Index block_size() const { return space_.stride(inner_.last); }
+  Index tiles_per_block() const { return block_size() / tile_size(); }
+  /// How many blocks apart the two ends of an outer digit's links are.
+  Index block_stride(int digit) const { return space_.stride(digit) / block_size(); }
+
+  IndexRange blocks_of(int rank) const;
+  IndexRange owned_blocks() const { return owned_; }
+  IndexRange owned_states() const { return {owned_.begin * block_size(), owned_.end * block_size()}; }
+  int owner_of(Index block) const;
+
+  const ProductSpace& space() const { return space_; }
+
+ private:
+  void group_outer_digits(CacheSizes cache);
+
+  const ProductSpace& space_;
+  int ranks_;
+  DigitRange inner_;
+  std::vector<DigitRange> panels_;
+  IndexRange owned_;
+};
+
+}  // namespace sisq

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <vector>
+
+#include "sisq/generator/census.hpp"
+#include "sisq/petsc/collective.hpp"
+
+namespace sisq {
+
+/// One rank's share of a census, in extended precision, so that its error does not grow with the states.
+struct CensusSums {
+  CensusSums(int nodes, int classes) : levels(nodes + 1), mean_counts(classes) {}
+
+  std::vector<long double> levels;
+  std::vector<long double> mean_counts;
+  long double extinction_flow = 0;
+  long double norm = 0;
+
+  /// Collective.
+  Census total(MPI_Comm comm) const {
+    std::vector<double> all(levels.begin(), levels.end());
+    all.insert(all.end(), mean_counts.begin(), mean_counts.end());
+    all.insert(all.end(), {static_cast<double>(extinction_flow), static_cast<double>(norm)});
+    sum_over_ranks(comm, all);
+    Census census;
+    census.levels.assign(all.begin(), all.begin() + std::ssize(levels));
+    census.mean_counts.assign(all.begin() + std::ssize(levels), all.end() - 2);
+    census.extinction_flow = all[all.size() - 2];
+    census.norm = all.back();
+    return census;
+  }
+};
+
+}  // namespace sisq

@@ -1,0 +1,162 @@
+#include "generator/kernels.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "generator/kernels.cpp"
+#include <hwy/foreach_target.h>
+
+#include "generator/tile-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace sisq::HWY_NAMESPACE {
+namespace {
+
+template <bool full, Side side>
+void apply_tiles(const Block& block, Update update, const double* x, double* y, Index ahead) {
+  using S = Strip<full>;
+  const Index tile_size = S::tile_size(block.tables);
+  Index fetched = ahead;
+  for (const Index tile : block.tables.stencil(side).walk) {
+    for (int at = 0; at < tile_size; at += S::size, fetched += S::size) {
+      S::prefetch(x + fetched);
+      const StripRates<full> rates(block, tile, at);
+      const S own = S::load(x + rates.offset());
+      S sum = S::filled(0);
+      rates.template add_tile_terms<side>(own, x, sum);
+      rates.add_terms_beyond_tile(side, x, sum);
+      const S exit = rates.exit_rates();
+      for (int i = 0; i < S::vectors; ++i) {
+        const auto stay = hn::NegMulAdd(S::all(update.product), exit.v[i], S::all(update.input));
+        sum.v[i] = hn::MulAdd(stay, S::read(x + rates.offset(), i), hn::Mul(S::all(update.product), sum.v[i]));
+      }
+      if (update.output != 0) sum.add(update.output, y + rates.offset());
+      sum.store(y + rates.offset());
+    }
+  }
+}
+
+template <bool full>
+double exit_rates_of_tiles(const Block& block, double* rates) {
+  using S = Strip<full>;
+  auto greatest = S::all(0);
+  for (Index tile = 0; tile < block.tables.tile_count; ++tile) {
+    for (int at = 0; at < S::tile_size(block.tables); at += S::size) {
+      const StripRates<full> strip(block, tile, at);
+      const S exit = strip.exit_rates();
+      for (const auto& vector : exit.v) greatest = hn::Max(greatest, vector);
+      if (rates != nullptr) exit.store(rates + strip.offset());
+    }
+  }
+  return hn::GetLane(hn::MaxOfLanes(S::tag, greatest));
+}
+
+template <bool full>
+void apply_rows(const Panel& panel, double weight, const double* x, double* y) {
+  using S = Strip<full>;
+  const RateTables& tables = panel.tables;
+  const Index tile_size = S::tile_size(tables);
+  const Index width = panel.tile_count * tile_size;
+  const Index first = panel.first_tile * tile_size;
+  const auto rows = std::ssize(panel.stencil.walk);
+  // Rows a power of two apart would crowd into the same sets of the cache.
+  for (Index row = 0; row < rows; ++row) {
+    for (Index i = 0; i < width; i += S::size) {
+      S::load(x + row * panel.row_stride + first + i).store(panel.buffer + row * width + i);
+    }
+  }
+  for (const Index row : panel.stencil.walk) {
+    for (Index tile = 0; tile < panel.tile_count; ++tile) {
+      std::array<double, max_classes> pressure;
+      const Stencil::Stop stop = panel.stencil.stops[row];
+      for (int k = stop.first; k < stop.middle; ++k) {
+        const int digit = panel.stencil.terms[k].digit;
+        pressure[digit] = panel.outer_pressure[digit] + tables.inner_pressure[digit * tables.tile_count + panel.first_tile + tile];
+      }
+      for (int at = 0; at < tile_size; at += S::size) {
+        const Index i = tile * tile_size + at;
+        S sum = S::filled(0);
+        StripRates<full>::add_stencil_terms(tables, panel.stencil, row, pressure.data(), at,
+                                            panel.buffer + row * width + i, width, sum);
+        double* target = y + row * panel.row_stride + first + i;
+        for (int k = 0; k < S::vectors; ++k) sum.v[k] = hn::MulAdd(S::all(weight), sum.v[k], S::read(target, k));
+        sum.store(target);
+      }
+    }
+  }
+}
+
+template <bool full>
+double sum_tiles(const RateTables& tables, const double* x, double* tile_totals, TileArray* by_level) {
+  using S = Strip<full>;
+  auto norm = S::all(0);
+  for (Index tile = 0; tile < tables.tile_count; ++tile) {
+    auto total = S::all(0);
+    auto size = S::all(0);
+    for (int at = 0; at < S::tile_size(tables); at += S::size, x += S::size) {
+      S strip = S::load(x);
+      for (const auto& vector : strip.v) {
+        total = hn::Add(total, vector);
+        size = hn::Add(size, hn::Abs(vector));
+      }
+      double* sums = &by_level[tables.tiles[tile].level][at];
+      strip.add(1, sums);
+      strip.store(sums);
+    }
+    tile_totals[tile] = hn::GetLane(hn::SumOfLanes(S::tag, total));
+    norm = hn::Add(norm, size);
+  }
+  return hn::GetLane(hn::SumOfLanes(S::tag, norm));
+}
+
+}  // namespace
+
+void apply_block(const Block& block, Side side, Update update, const double* x, double* y, Index ahead) {
+  const bool full = block.tables.tile_size == full_tile_size;
+  const auto forward = full ? apply_tiles<true, Side::forward> : apply_tiles<false, Side::forward>;
+  const auto backward = full ? apply_tiles<true, Side::backward> : apply_tiles<false, Side::backward>;
+  (side == Side::forward ? forward : backward)(block, update, x, y, ahead);
+}
+
+double exit_rates(const Block& block, double* rates) {
+  return (block.tables.tile_size == full_tile_size ? exit_rates_of_tiles<true> : exit_rates_of_tiles<false>)(block, rates);
+}
+
+void apply_panel(const Panel& panel, double weight, const double* x, double* y) {
+  (panel.tables.tile_size == full_tile_size ? apply_rows<true> : apply_rows<false>)(panel, weight, x, y);
+}
+
+double sum_block(const RateTables& tables, const double* x, double* tile_totals, TileArray* by_level) {
+  return (tables.tile_size == full_tile_size ? sum_tiles<true> : sum_tiles<false>)(tables, x, tile_totals, by_level);
+}
+
+std::int64_t running_target() { return HWY_TARGET; }
+
+}  // namespace sisq::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace sisq {
+
+HWY_EXPORT(apply_block);
+HWY_EXPORT(exit_rates);
+HWY_EXPORT(apply_panel);
+HWY_EXPORT(sum_block);
+HWY_EXPORT(running_target);
+
+void apply_block(const Block& block, Side side, Update update, const double* x, double* y, Index ahead) {
+  HWY_DYNAMIC_DISPATCH(apply_block)(block, side, update, x, y, ahead);
+}
+
+double exit_rates(const Block& block, double* rates) { return HWY_DYNAMIC_DISPATCH(exit_rates)(block, rates); }
+
+void apply_panel(const Panel& panel, double weight, const double* x, double* y) {
+  HWY_DYNAMIC_DISPATCH(apply_panel)(panel, weight, x, y);
+}
+
+double sum_block(const RateTables& tables, const double* x, double* tile_totals, TileArray* by_level) {
+  return HWY_DYNAMIC_DISPATCH(sum_block)(tables, x, tile_totals, by_level);
+}
+
+std::string simd_target() { return hwy::TargetName(HWY_DYNAMIC_DISPATCH(running_target)()); }
+
+}  // namespace sisq
+#endif

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <span>
+
+#include "generator/rate_tables.hpp"
+
+// The SIMD kernels. Each is compiled for several instruction sets, of which Highway picks one at run time.
+namespace sisq {
+
+/// A neighbouring block along an outer digit. The term's pressure includes that of the outer digits.
+struct Neighbour {
+  const double* block;
+  Term term;
+  bool infection;
+};
+
+/// A block with the rates of its states, and the neighbours whose terms count in this pass.
+struct Block {
+  const RateTables& tables;
+  const BlockRates& rates;
+  std::span<const Neighbour> neighbours = {};
+};
+
+/// Updates the block `y` from the block `x`, with all terms inside the block and those of its neighbours.
+/// `ahead` is the distance to the next block, which is fetched into the cache meanwhile, or 0.
+void apply_block(const Block& block, Side side, Update update, const double* x, double* y, Index ahead);
+
+/// Returns the largest exit rate in the block, and writes them all if `rates` is not null.
+double exit_rates(const Block& block, double* rates);
+
+/// The same few tiles from each of several blocks that differ in one group of outer digits.
+struct Panel {
+  const RateTables& tables;
+  const Stencil& stencil;  ///< Its places are the rows.
+  Index row_stride;        ///< In states.
+  Index first_tile;
+  Index tile_count;
+  const double* outer_pressure;  ///< From the outer digits that are not in the group.
+  double* buffer;
+};
+
+/// Adds to `y` the stencil's terms of `x`, times `weight`. Both point to the block of the first row.
+void apply_panel(const Panel& panel, double weight, const double* x, double* y);
+
+/// Sums a block in two ways: each tile's total, and over the tiles of each inner level, added to `by_level`.
+/// Returns its 1-norm.
+double sum_block(const RateTables& tables, const double* x, double* tile_totals, TileArray* by_level);
+
+}  // namespace sisq

@@ -1,0 +1,137 @@
+#include "sisq/generator/matrix_free.hpp"
+
+#include <cmath>
+#include <list>
+#include <optional>
+
+#include "generator/block_census.hpp"
+#include "generator/block_walker.hpp"
+#include "generator/panel_pass.hpp"
+#include "sisq/petsc/shell_matrix.hpp"
+
+namespace sisq {
+namespace {
+
+/// Calls `visit(local index, δ)` for this rank's states with one infected node.
+template <class Visit>
+void for_each_last_node(const Blocking& blocking, const ClassRates& rates, const Visit& visit) {
+  const IndexRange owned = blocking.owned_states();
+  for (int c = 0; c < rates.count(); ++c) {
+    const Index state = blocking.space().stride(c);
+    if (owned.contains(state)) visit(state - owned.begin, rates.curing(c));
+  }
+}
+
+}  // namespace
+
+struct MatrixFreeGenerator::Passes {
+  Passes(const Generator& generator, CacheSizes cache)
+      : comm(generator.comm()),
+        blocking(static_cast<const ProductSpace&>(generator.space()), cache, comm),
+        tables(blocking, generator.rates()),
+        walker(blocking, generator.rates(), tables),
+        exchange(comm, blocking, [](int /*rank*/, Index i) { return i; }) {
+    for (const DigitRange digits : blocking.panel_digits()) {
+      panels.emplace_back(blocking, generator.rates(), tables, digits, cache.panel_states);
+    }
+  }
+
+  void apply(Side side, const double* x, double* y, Update update, BlockCensus* census) {
+    const Index blocks = blocking.owned_blocks().size();
+    const Index size = blocking.block_size();
+    exchange.start(0, x);
+    for (Index i = 0; i < exchange.step_count(); ++i) {
+      exchange.start(i + 1, x);
+      exchange.finish(i);
+      if (i >= blocks) continue;
+      const Block block = walker.with_neighbours(i, side, {x, exchange, i, true});
+      apply_block(block, side, update, x + i * size, y + i * size, i + 1 < blocks ? size : 0);
+      if (census != nullptr) census->add(block.rates, x + i * size);
+    }
+    for (PanelPass& panel : panels) panel.apply(side, update.product, x, y);
+  }
+
+  PrivateComm comm;
+  Blocking blocking;
+  RateTables tables;
+  BlockWalker walker;
+  BlockExchange exchange;
+  std::list<PanelPass> panels;
+};
+
+MatrixFreeGenerator::MatrixFreeGenerator(MPI_Comm comm, const Model& model, NodeClasses classes, CacheSizes cache)
+    : Generator(comm, model, std::make_shared<ProductSpace>(std::move(classes))),
+      passes_(std::make_unique<Passes>(*this, cache)) {}
+
+MatrixFreeGenerator::~MatrixFreeGenerator() = default;
+
+IndexRange MatrixFreeGenerator::owned() const { return passes_->blocking.owned_states(); }
+
+double MatrixFreeGenerator::memory(double states, int ranks) {
+  constexpr double buffers_per_rank = 24 << 20;
+  constexpr double bytes_per_message = 48;
+  const double messages = states / static_cast<double>(CacheSizes().block_states) * 2 * std::log2(ranks);
+  return std::min(ranks * buffers_per_rank, 64 * states) + messages * bytes_per_message;
+}
+
+Owned<Mat> MatrixFreeGenerator::build_matrix(Side side) const {
+  const Side other = side == Side::forward ? Side::backward : Side::forward;
+  return shell_matrix(comm(), owned().size(),
+                      {.multiply = [this, side](Vec x, Vec y) { apply(side, x, y); },
+                       .multiply_transposed = [this, other](Vec x, Vec y) { apply(other, x, y); },
+                       .diagonal = [this](Vec result) { diagonal(result); }});
+}
+
+void MatrixFreeGenerator::apply_pass(Side side, Vec input, Vec output, Update update, Census* census_of_x) const {
+  const bool msis = !rates().last_node_cures();
+  const double healthy_input = msis ? entry_of(input, healthy_state) : 0;
+  const ReadView x(input);
+  const WriteView y(output);
+  const bool owns_healthy = owned().contains(healthy_state);
+  const double healthy_output = owns_healthy && update.output != 0 ? update.output * y[0] : 0;
+
+  std::optional<BlockCensus> sums;
+  if (census_of_x != nullptr) sums.emplace(passes_->blocking, rates(), passes_->tables);
+  passes_->apply(side, x.data(), y.data(), update, sums ? &*sums : nullptr);
+  if (sums) *census_of_x = sums->total(comm(), x.data());
+
+  // The kernels know only SIS. MSIS lacks one curing for each class, which is taken back here.
+  if (!msis) return;
+  for_each_last_node(passes_->blocking, rates(), [&](Index i, double curing) {
+    y[i] += update.product * curing * (side == Side::forward ? x[i] : x[i] - healthy_input);
+  });
+  if (side == Side::forward && owns_healthy) {
+    y[0] = (update.input - update.product * rates().total_self_infection()) * x[0] + healthy_output;
+  }
+}
+
+Census MatrixFreeGenerator::census(Vec x) const {
+  const ReadView entries(x);
+  const Blocking& blocking = passes_->blocking;
+  BlockCensus sums(blocking, rates(), passes_->tables);
+  for (Index i = 0; i < blocking.owned_blocks().size(); ++i) {
+    sums.add(passes_->walker.alone(i).rates, &entries[i * blocking.block_size()]);
+  }
+  return sums.total(comm(), entries.data());
+}
+
+double MatrixFreeGenerator::local_max_exit_rate() const {
+  double greatest = 0;
+  for (Index i = 0; i < passes_->blocking.owned_blocks().size(); ++i) {
+    greatest = std::max(greatest, exit_rates(passes_->walker.alone(i), nullptr));
+  }
+  return greatest;
+}
+
+void MatrixFreeGenerator::diagonal(Vec result) const {
+  const Blocking& blocking = passes_->blocking;
+  const WriteView entries(result);
+  for (Index i = 0; i < blocking.owned_blocks().size(); ++i) {
+    exit_rates(passes_->walker.alone(i), &entries[i * blocking.block_size()]);
+  }
+  for (double& entry : entries) entry = -entry;
+  if (rates().last_node_cures()) return;
+  for_each_last_node(blocking, rates(), [&](Index i, double curing) { entries[i] += curing; });
+}
+
+}  // namespace sisq

@@ -1,0 +1,109 @@
+#include "generator/rate_tables.hpp"
+
+namespace sisq {
+namespace {
+
+Counts counts_of(const ProductSpace& space, Index state) {
+  Counts counts{};
+  space.decode(state, counts);
+  return counts;
+}
+
+}  // namespace
+
+Influence::Influence(const ClassRates& rates, const Counts& counts, DigitRange digits) {
+  rates.pressure(counts, digits.first, digits.last, pressure);
+  for (int digit = digits.first; digit < digits.last; ++digit) {
+    const int infected = counts[digit];
+    const int healthy = rates.size(digit) - infected;
+    level += infected;
+    curing += infected * rates.curing(digit);
+    if (healthy == 0) continue;
+    infection += healthy * (rates.self_infection(digit) + pressure[digit] + infected * rates.link(digit, digit));
+    for (int source = 0; source < digits.first; ++source) exposure[source] += healthy * rates.link(source, digit);
+  }
+}
+
+Term term_along(const ClassRates& rates, Side side, int digit, int count, int change) {
+  const int lower = std::min(count, count + change);
+  if (!is_infection(side, change)) return {(lower + 1) * rates.curing(digit), 0, 0, digit};
+  return {static_cast<double>(rates.size(digit) - lower), lower * rates.link(digit, digit), 0, digit};
+}
+
+Stencil::Stencil(const ProductSpace& space, const ClassRates& rates, Side side, DigitRange digits,
+                 IndexRange positions) {
+  const Index unit = space.stride(digits.first);
+  for (Index step = 0; step < space.stride(digits.last) / unit; ++step) {
+    Counts counts{};
+    gray_code(step, rates.sizes().subspan(digits.first, digits.size()), std::span(counts).subspan(digits.first));
+    const Index position = space.encode(counts) / unit;
+    if (positions.contains(position)) walk.push_back(static_cast<std::int32_t>(position - positions.begin));
+  }
+  for (Index position = positions.begin; position < positions.end; ++position) {
+    const Counts counts = counts_of(space, position * unit);
+    const Influence influence(rates, counts, digits);
+    const auto add_terms = [&](int change) {
+      for (int digit = digits.first; digit < digits.last; ++digit) {
+        const int reached = counts[digit] + change;
+        const Index offset = change * space.stride(digit) / unit;
+        if (reached < 0 || reached > rates.size(digit) || !positions.contains(position + offset)) continue;
+        Term term = term_along(rates, side, digit, counts[digit], change);
+        term.pressure += influence.pressure[digit];
+        term.offset = static_cast<std::int32_t>(offset);
+        terms.push_back(term);
+      }
+      return static_cast<std::int32_t>(terms.size());
+    };
+    const int to_infection = is_infection(side, 1) ? 1 : -1;
+    const auto first = static_cast<std::int32_t>(terms.size());
+    stops.push_back({first, add_terms(to_infection), add_terms(-to_infection)});
+  }
+}
+
+RateTables::RateTables(const Blocking& blocking, const ClassRates& rates)
+    : tile_digits(blocking.tile_digits().size()),
+      tile_size(blocking.tile_size()),
+      tile_count(blocking.tiles_per_block()),
+      pressure(rates.count()),
+      tiles(tile_count),
+      inner_pressure(rates.count() * tile_count),
+      stencils{Stencil(blocking.space(), rates, Side::forward, blocking.inner_digits(), {0, tile_count}),
+               Stencil(blocking.space(), rates, Side::backward, blocking.inner_digits(), {0, tile_count})} {
+  for (int node = 0; node < tile_digits; ++node) curing_rate[node] = rates.curing(node);
+  for (Index state = 0; state < tile_size; ++state) {
+    const Counts counts = counts_of(blocking.space(), state);
+    const Influence low(rates, counts, blocking.tile_digits());
+    for (int node = 0; node < tile_digits; ++node) infected[node][state] = counts[node];
+    for (int c = 0; c < rates.count(); ++c) pressure[c][state] = rates.self_infection(c) + low.pressure[c];
+    infection[state] = low.infection;
+    curing[state] = low.curing;
+  }
+  for (Index t = 0; t < tile_count; ++t) {
+    const Influence inner(rates, counts_of(blocking.space(), t * tile_size), blocking.inner_digits());
+    tiles[t] = {{}, {}, inner.infection, inner.curing, inner.level};
+    std::copy_n(inner.pressure.begin(), tile_digits, tiles[t].pressure.begin());
+    std::copy_n(inner.exposure.begin(), tile_digits, tiles[t].exposure.begin());
+    for (int c = 0; c < rates.count(); ++c) inner_pressure[c * tile_count + t] = inner.pressure[c];
+  }
+}
+
+BlockRates::BlockRates(const Blocking& blocking, const ClassRates& rates)
+    : outer(rates, counts, {}), infection(blocking.tiles_per_block()), blocking_(blocking), rates_(rates) {}
+
+void BlockRates::select(Index block) {
+  counts = counts_of(blocking_.space(), block * blocking_.block_size());
+  outer = Influence(rates_, counts, blocking_.outer_digits());
+  // The infections between inner and outer digits are linear in each inner digit.
+  infection[0] = outer.infection;
+  Index filled = 1;
+  for (int digit = blocking_.inner_digits().first; digit < blocking_.inner_digits().last; ++digit) {
+    const int size = rates_.size(digit);
+    for (int infected = size; infected >= 0; --infected) {
+      const double crossing = (size - infected) * outer.pressure[digit] + infected * outer.exposure[digit];
+      for (Index t = 0; t < filled; ++t) infection[infected * filled + t] = infection[t] + crossing;
+    }
+    filled *= size + 1;
+  }
+}
+
+}  // namespace sisq

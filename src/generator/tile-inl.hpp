@@ -1,0 +1,192 @@
+// The rates of a tile in vector registers. Highway includes this file once for each instruction set.
+#if defined(SISQ_GENERATOR_TILE_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef SISQ_GENERATOR_TILE_INL
+#undef SISQ_GENERATOR_TILE_INL
+#else
+#define SISQ_GENERATOR_TILE_INL
+#endif
+
+#include <hwy/cache_control.h>
+#include <hwy/highway.h>
+
+#include <bit>
+
+#include "generator/kernels.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace sisq::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+/// A run of states of one tile, held in registers. A full tile is one strip of eight vectors with AVX-512, and
+/// several with shorter vectors. The smaller tile of a space with under six plain nodes goes a state at a time.
+template <bool full>
+struct Strip {
+  using Tag = std::conditional_t<full, hn::CappedTag<double, 8>, hn::CappedTag<double, 1>>;
+  using Vector = hn::Vec<Tag>;
+  static constexpr Tag tag{};
+  static constexpr int lanes = hn::MaxLanes(Tag());
+  static constexpr int vectors = full ? 8 : 1;
+  static constexpr int size = lanes * vectors;
+
+  static HWY_INLINE int tile_digits(const RateTables& tables) { return full ? full_tile_digits : tables.tile_digits; }
+  static HWY_INLINE Index tile_size(const RateTables& tables) { return full ? full_tile_size : tables.tile_size; }
+  static HWY_INLINE Vector all(double value) { return hn::Set(tag, value); }
+  static HWY_INLINE Vector read(const double* from, int i) { return hn::LoadU(tag, from + i * lanes); }
+
+  static HWY_INLINE Strip filled(double value) {
+    Strip strip;
+    for (int i = 0; i < vectors; ++i) strip.v[i] = all(value);
+    return strip;
+  }
+
+  static HWY_INLINE Strip load(const double* from) {
+    Strip strip;
+    for (int i = 0; i < vectors; ++i) strip.v[i] = read(from, i);
+    return strip;
+  }
+
+  static HWY_INLINE void prefetch(const double* from) {
+    constexpr int line = 8;
+    for (int i = 0; i < size; i += line) __builtin_prefetch(from + i, 0, 2);
+  }
+
+  HWY_INLINE void store(double* to) const {
+    for (int i = 0; i < vectors; ++i) hn::StoreU(v[i], tag, to + i * lanes);
+  }
+
+  HWY_INLINE void add(double factor, const double* x) {
+    for (int i = 0; i < vectors; ++i) v[i] = hn::MulAdd(all(factor), read(x, i), v[i]);
+  }
+
+  /// Adds factor · (table + pressure) · x.
+  HWY_INLINE void add_infections(double factor, const double* table, double pressure, const double* x) {
+    for (int i = 0; i < vectors; ++i) {
+      v[i] = hn::MulAdd(hn::MulAdd(all(factor), read(table, i), all(factor * pressure)), read(x, i), v[i]);
+    }
+  }
+
+  Vector v[vectors];
+};
+
+/// One strip of a block: the states from `at` in tile number `tile`.
+template <bool full>
+class StripRates {
+ public:
+  using S = Strip<full>;
+
+  HWY_INLINE StripRates(const Block& block, Index tile, int at)
+      : block_(block), tables_(block.tables), inner_(tables_.tiles[tile]), outer_(block.rates.outer), tile_(tile), at_(at) {}
+
+  HWY_INLINE Index offset() const { return tile_ * S::tile_size(tables_) + at_; }
+
+  /// The total rate of infections in each state, plus `extra`.
+  HWY_INLINE S infection_rates(double extra = 0) const {
+    S sum;
+    sum.v[0] = S::all(block_.rates.infection[tile_] + inner_.infection + extra);
+    // A node of the tile infects the rest if it is infected, and is infected by them if not.
+#pragma GCC unroll 6
+    for (int node = 0; node < S::tile_digits(tables_); ++node) {
+      const auto exposure = S::all(inner_.exposure[node] + outer_.exposure[node]);
+      const auto pressure = S::all(pressure_on(node));
+      const int step = (1 << node) / S::lanes;
+      if (step == 0) {
+        sum.v[0] = hn::Add(sum.v[0], hn::IfThenElse(infected_lanes(node), exposure, pressure));
+      } else if (step < S::vectors) {
+        for (int i = 0; i < step; ++i) {
+          sum.v[i + step] = hn::Add(sum.v[i], exposure);
+          sum.v[i] = hn::Add(sum.v[i], pressure);
+        }
+      } else {
+        for (auto& vector : sum.v) vector = hn::Add(vector, (at_ >> node & 1) != 0 ? exposure : pressure);
+      }
+    }
+    sum.add(1, &tables_.infection[at_]);
+    return sum;
+  }
+
+  HWY_INLINE S exit_rates() const {
+    S sum = infection_rates(inner_.curing + outer_.curing);
+    sum.add(1, &tables_.curing[at_]);
+    return sum;
+  }
+
+  /// The coupling of vector `i` of the strip to its neighbour across a node of the tile.
+  template <Side side>
+  HWY_INLINE typename S::Vector coupling(int node, int i) const {
+    const auto infection = hn::Add(S::read(&tables_.pressure[node][at_], i), S::all(pressure_on(node)));
+    const auto curing = S::all(tables_.curing_rate[node]);
+    const auto if_infected = side == Side::forward ? infection : curing;
+    const auto if_healthy = side == Side::forward ? curing : infection;
+    if ((1 << node) < S::lanes) return hn::IfThenElse(infected_lanes(node), if_infected, if_healthy);
+    return (((1 << node) < S::size ? i * S::lanes : at_) >> node & 1) != 0 ? if_infected : if_healthy;
+  }
+
+  /// Vector `i` of the strip `own` with `node` flipped. `x` is the block, for a node beyond the strip.
+  HWY_INLINE typename S::Vector flipped(const S& own, const double* x, int node, int i) const {
+    const int step = (1 << node) / S::lanes;
+    if (step >= S::vectors) return S::read(x + (offset() ^ (1 << node)), i);
+    if (step > 0) return own.v[i ^ step];
+    const hn::RebindToSigned<typename S::Tag> integers;
+    const auto partners = hn::Xor(hn::Iota(integers, 0), hn::Set(integers, 1 << node));
+    return hn::TableLookupLanes(own.v[i], hn::IndicesFromVec(S::tag, partners));
+  }
+
+  /// Adds the terms along the tile's own nodes.
+  template <Side side>
+  HWY_INLINE void add_tile_terms(const S& own, const double* x, S& sum) const {
+#pragma GCC unroll 6
+    for (int node = 0; node < S::tile_digits(tables_); ++node) {
+#pragma GCC unroll 8
+      for (int i = 0; i < S::vectors; ++i) {
+        sum.v[i] = hn::MulAdd(coupling<side>(node, i), flipped(own, x, node, i), sum.v[i]);
+      }
+    }
+  }
+
+  /// Adds the terms along the inner digits and those of the neighbouring blocks.
+  HWY_INLINE void add_terms_beyond_tile(Side side, const double* x, S& sum) const {
+    for (const auto& [other, term, infection] : block_.neighbours) {
+      if (infection) {
+        const double inner = tables_.inner_pressure[term.digit * tables_.tile_count + tile_];
+        sum.add_infections(term.factor, &tables_.pressure[term.digit][at_], term.pressure + inner, other + offset());
+      } else {
+        sum.add(term.factor, other + offset());
+      }
+    }
+    add_stencil_terms(tables_, tables_.stencil(side), tile_, outer_.pressure.data(), at_, x + offset(),
+                      S::tile_size(tables_), sum);
+  }
+
+  /// Adds the terms of one place of a stencil. Its places lie `stride` apart, and `x` points to this one.
+  static HWY_INLINE void add_stencil_terms(const RateTables& tables, const Stencil& stencil, Index place,
+                                           const double* pressure, int at, const double* x, Index stride, S& sum) {
+    const Stencil::Stop stop = stencil.stops[place];
+    for (int k = stop.first; k < stop.middle; ++k) {
+      const Term& term = stencil.terms[k];
+      sum.add_infections(term.factor, &tables.pressure[term.digit][at], term.pressure + pressure[term.digit],
+                         x + term.offset * stride);
+    }
+    for (int k = stop.middle; k < stop.last; ++k) {
+      sum.add(stencil.terms[k].factor, x + stencil.terms[k].offset * stride);
+    }
+  }
+
+ private:
+  HWY_INLINE double pressure_on(int node) const { return inner_.pressure[node] + outer_.pressure[node]; }
+  HWY_INLINE auto infected_lanes(int node) const {
+    return hn::Gt(S::read(tables_.infected[node].data(), 0), S::all(0));
+  }
+
+  const Block& block_;
+  const RateTables& tables_;
+  const TileRates& inner_;
+  const Influence& outer_;
+  Index tile_;
+  int at_;
+};
+
+}  // namespace sisq::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,94 @@
+#include "sisq/graph/spectral_radius.hpp"
+
+#include <slepceps.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "sisq/graph/components.hpp"
+#include "sisq/petsc/shell_matrix.hpp"
+
+namespace sisq {
+namespace {
+
+constexpr int largest_dense = 200;
+
+/// The adjacency matrix of the parts, scaled so that it is symmetric where the graph is. The Perron vector
+/// is constant on a part, so it has the graph's λ1.
+void multiply(const ContactGraph& graph, Vec input, Vec output) {
+  const ReadView x(input);
+  const WriteView y(output);
+  const bool plain = graph.part_count() == graph.node_count();
+  for (int part = 0; part < graph.part_count(); ++part) {
+    double sum = 0;
+    for (const Link& link : graph.links_from(part)) {
+      const double pairs =
+          plain ? 1 : graph.reach(link) * std::sqrt(1.0 * graph.part_size(part) / graph.part_size(link.target));
+      sum += link.weight * pairs * x[link.target];
+    }
+    y[part] = sum;
+  }
+}
+
+double perron_root(const ContactGraph& graph) {
+  const int size = graph.part_count();
+  Owned<Mat> matrix =
+      shell_matrix(PETSC_COMM_SELF, size, {.multiply = [&](Vec x, Vec y) { multiply(graph, x, y); }});
+  Owned<EPS> solver;
+  check(EPSCreate(PETSC_COMM_SELF, solver.put()));
+  check(EPSSetOptionsPrefix(solver, "graph_"));
+  if (size <= largest_dense) {
+    Owned<Mat> dense;
+    check(MatComputeOperator(matrix, MATDENSE, dense.put()));
+    matrix = std::move(dense);
+    check(EPSSetType(solver, EPSLAPACK));
+  } else {
+    const Owned<Vec> ones = create_vector(PETSC_COMM_SELF, size);
+    check(VecSet(ones, 1));
+    Vec guess = ones;
+    check(EPSSetInitialSpace(solver, 1, &guess));
+  }
+  check(EPSSetOperators(solver, matrix, nullptr));
+  check(EPSSetProblemType(solver, graph.directed() ? EPS_NHEP : EPS_HEP));
+  check(EPSSetWhichEigenpairs(solver, EPS_LARGEST_REAL));
+  // The error of a symmetric matrix's eigenvalue goes with the square of the residual.
+  check(EPSSetTolerances(solver, graph.directed() ? 1e-13 : 1e-9, 2000));
+  check(EPSSetFromOptions(solver));
+  check(EPSSolve(solver));
+  PetscInt found = 0;
+  check(EPSGetConverged(solver, &found));
+  if (found == 0) {
+    throw NotConverged("the spectral radius of the graph was not found; raise -graph_eps_max_it or ",
+                       "-graph_eps_ncv");
+  }
+  double root = 0;
+  check(EPSGetEigenvalue(solver, 0, &root, nullptr));
+  return root;
+}
+
+/// λ1 lies between the least and the greatest weighted degree, which settles it on a regular graph.
+double connected_radius(const ContactGraph& graph) {
+  double least = INFINITY;
+  double greatest = 0;
+  for (int part = 0; part < graph.part_count(); ++part) {
+    double degree = 0;
+    for (const Link& link : graph.links_from(part)) degree += link.weight * graph.reach(link);
+    least = std::min(least, degree);
+    greatest = std::max(greatest, degree);
+  }
+  return least == greatest ? greatest : perron_root(graph);
+}
+
+}  // namespace
+
+double spectral_radius(const ContactGraph& graph) {
+  if (!graph.directed()) return connected_radius(graph);
+  // The eigenvalues of a reducible matrix can be defective, and then a solver loses most of their digits.
+  double radius = 0;
+  for (const std::vector<int>& nodes : strong_components(graph)) {
+    if (nodes.size() > 1) radius = std::max(radius, connected_radius(subgraph(graph, nodes)));
+  }
+  return radius;
+}
+
+}  // namespace sisq

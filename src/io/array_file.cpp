@@ -1,0 +1,38 @@
+#include "sisq/io/array_file.hpp"
+
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstring>
+
+#include "io/array_formats.hpp"
+#include "sisq/io/text.hpp"
+#include "sisq/petsc/error.hpp"
+
+namespace sisq {
+namespace {
+
+bool is_npy(const std::string& path) { return lower_case(path).ends_with(".npy"); }
+
+}  // namespace
+
+void check_array_extension(const std::string& path) {
+  const std::string name = lower_case(path);
+  if (!is_npy(path) && !name.ends_with(".h5") && !name.ends_with(".hdf5")) {
+    throw BadInput("the state file ", in_quotes(path), " must end in .npy or .h5");
+  }
+}
+
+std::unique_ptr<ArrayWriter> write_array(const std::string& path, std::int64_t size,
+                                         const ArrayMetadata& metadata) {
+  check_array_extension(path);
+  return is_npy(path) ? write_npy(path, size) : write_hdf5(path, size, metadata);
+}
+
+std::unique_ptr<ArrayReader> read_array(const std::string& path) {
+  check_array_extension(path);
+  if (access(path.c_str(), R_OK) != 0) throw BadInput("cannot read ", in_quotes(path), ": ", std::strerror(errno));
+  return is_npy(path) ? read_npy(path) : read_hdf5(path);
+}
+
+}  // namespace sisq

@@ -1,0 +1,59 @@
+#include "sisq/model/model.hpp"
+
+#include <algorithm>
+
+#include "sisq/graph/components.hpp"
+#include "sisq/petsc/error.hpp"
+
+namespace sisq {
+namespace {
+
+/// The range keeps sums, products and ratios of rates inside that of a double.
+void check_rate(const char* name, double rate) {
+  if (rate != 0 && !(rate >= 1e-100 && rate <= 1e100)) {
+    throw BadInput(name, " is ", rate, "; a rate must be 0 or lie between 1e-100 and 1e100");
+  }
+}
+
+void check_node_rates(const char* name, const std::vector<double>& rates, int nodes) {
+  if (!rates.empty() && std::ssize(rates) != nodes) {
+    throw BadInput(name, " is given for ", rates.size(), " nodes, and the graph has ", nodes);
+  }
+  for (const double rate : rates) check_rate(name, rate);
+}
+
+}  // namespace
+
+Model::Model(ContactGraph graph, Rates rates, Variant variant)
+    : graph_(std::move(graph)), rates_(std::move(rates)), variant_(variant) {
+  check_rate("beta", rates_.beta);
+  check_rate("delta", rates_.delta);
+  check_rate("epsilon", rates_.epsilon);
+  check_node_rates("a node's delta", rates_.node_delta, node_count());
+  check_node_rates("a node's epsilon", rates_.node_epsilon, node_count());
+  for (int part = 0; graph_.weighted() && part < graph_.part_count(); ++part) {
+    for (const Link& link : graph_.links_from(part)) {
+      check_rate("beta times the weight of a link", rates_.beta * link.weight);
+    }
+  }
+}
+
+bool Model::has_self_infection() const {
+  const std::vector<double>& rates = rates_.node_epsilon;
+  return (rates.empty() ? rates_.epsilon : *std::max_element(rates.begin(), rates.end())) > 0;
+}
+
+std::vector<int> Model::nodes_at_risk(std::vector<int> infected) const {
+  for (int node = 0; node < node_count(); ++node) {
+    if (self_infection_rate(node) > 0) infected.push_back(node);
+  }
+  return reachable_nodes(rates_.beta > 0 ? graph_ : ContactGraph::of_parts({node_count()}, {}), infected);
+}
+
+Model Model::with_beta(double beta) const {
+  Rates rates = rates_;
+  rates.beta = beta;
+  return {graph_, std::move(rates), variant_};
+}
+
+}  // namespace sisq

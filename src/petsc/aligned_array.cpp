@@ -1,0 +1,31 @@
+#include "sisq/petsc/aligned_array.hpp"
+
+#include <sys/mman.h>
+
+#include <memory>
+#include <new>
+
+namespace sisq {
+
+AlignedArray::AlignedArray(std::size_t size) : mapped_bytes_((size + 1) * sizeof(double)) {
+  constexpr std::size_t huge_page = std::size_t{1} << 21;
+  // Even a buffer that fits the L2 cache gains from a huge page: its lines then spread evenly over the sets.
+  const bool huge = mapped_bytes_ >= huge_page / 16;
+  const std::size_t whole_pages = (size * sizeof(double) + huge_page - 1) / huge_page * huge_page;
+  if (huge) mapped_bytes_ = whole_pages + huge_page;
+  mapping_ = mmap(nullptr, mapped_bytes_, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (mapping_ == MAP_FAILED) throw std::bad_alloc();  // NOLINT(performance-no-int-to-ptr)
+  void* start = mapping_;
+  if (huge) {
+    std::size_t room = mapped_bytes_;
+    std::align(huge_page, whole_pages, start, room);
+#ifdef MADV_HUGEPAGE
+    madvise(start, whole_pages, MADV_HUGEPAGE);
+#endif
+  }
+  data_ = static_cast<double*>(start);
+}
+
+AlignedArray::~AlignedArray() { munmap(mapping_, mapped_bytes_); }
+
+}  // namespace sisq

@@ -1,0 +1,56 @@
+#include "sisq/petsc/session.hpp"
+
+#include <dlfcn.h>
+#include <slepcsys.h>
+
+#include <cstdlib>
+
+#include "sisq/petsc/error.hpp"
+
+namespace sisq {
+namespace {
+
+/// The ranks already fill the cores.
+void keep_blas_to_one_thread() {
+  if (std::getenv("OPENBLAS_NUM_THREADS") != nullptr) return;
+  if (void* setter = dlsym(RTLD_DEFAULT, "openblas_set_num_threads")) {
+    reinterpret_cast<void (*)(int)>(setter)(1);
+  }
+}
+
+}  // namespace
+
+std::string version() { return SISQ_VERSION; }
+
+void Session::start_mpi(int& argc, char**& argv) {
+  // Without mpiexec, Open MPI would start a daemon and probe for network hardware, which takes longer than
+  // most small jobs.
+  if (std::getenv("PMIX_RANK") == nullptr && std::getenv("PMI_RANK") == nullptr) {
+    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    setenv("OMPI_MCA_pml", "ob1", 0);
+  }
+  MPI_Init(&argc, &argv);
+}
+
+Session::Session(int& argc, char**& argv) {
+  int mpi_running = 0;
+  MPI_Initialized(&mpi_running);
+  owns_mpi_ = mpi_running == 0;
+  if (owns_mpi_) start_mpi(argc, argv);
+
+  PetscBool slepc_running = PETSC_FALSE;
+  check(SlepcInitialized(&slepc_running));
+  if (slepc_running) return;
+  silence_petsc_errors();
+  check(SlepcInitialize(&argc, &argv, nullptr, nullptr));
+  owns_slepc_ = true;
+  check(PetscPopSignalHandler());
+  keep_blas_to_one_thread();
+}
+
+Session::~Session() {
+  if (owns_slepc_) (void)SlepcFinalize();
+  if (owns_mpi_) MPI_Finalize();
+}
+
+}  // namespace sisq

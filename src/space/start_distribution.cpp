@@ -1,0 +1,42 @@
+#include "sisq/space/start_distribution.hpp"
+
+#include <cmath>
+#include <stdexcept>
+
+#include "sisq/space/state_file.hpp"
+
+namespace sisq {
+
+StartDistribution::StartDistribution(const ContactGraph& graph, const StateSpace& space, Start start)
+    : graph_(graph), space_(space), start_(std::move(start)) {
+  start_.check(graph);
+  if (start_.kind() == Start::Kind::nodes || start_.kind() == Start::Kind::all) {
+    single_state_ = space.state_of(start_.candidates(graph));
+  }
+}
+
+void StartDistribution::assign_to(Vec state) const {
+  check(VecSet(state, 0));
+  if (start_.kind() != Start::Kind::saved) return add_to(state, 1);
+  check(VecScale(state, 1 / add_saved_state(start_.path(), graph_, space_, 1, state)));
+}
+
+void StartDistribution::add_to(Vec state, double weight) const {
+  if (start_.kind() == Start::Kind::saved) throw std::logic_error("a saved start cannot be added to a vector");
+  const IndexRange owned = owned_range(state);
+  const WriteView entries(state);
+  if (single_state_ >= 0) {
+    if (owned.contains(single_state_)) entries[single_state_ - owned.begin] += weight;
+    return;
+  }
+  const long double log_sets = log_binomial(space_.node_count(), start_.count());
+  const auto share_of_one_set = static_cast<double>(std::exp(-log_sets));
+  for (Index i = owned.begin; i < owned.end; ++i) {
+    if (space_.level(i) != start_.count()) continue;
+    const long double log_held = space_.log_multiplicity(i);
+    entries[i - owned.begin] +=
+        weight * (log_held == 0 ? share_of_one_set : static_cast<double>(std::exp(log_held - log_sets)));
+  }
+}
+
+}  // namespace sisq

@@ -1,0 +1,124 @@
+#include "sisq/space/state_file.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "sisq/io/array_file.hpp"
+#include "sisq/io/atomic_file.hpp"
+#include "sisq/io/text.hpp"
+#include "sisq/petsc/collective.hpp"
+#include "sisq/space/product_space.hpp"
+
+namespace sisq {
+namespace {
+
+constexpr Index piece_size = 1 << 18;
+constexpr int most_nodes = 48;
+
+Index file_size(const ContactGraph& graph) {
+  if (graph.node_count() > most_nodes) {
+    throw LimitExceeded("a state file holds 2^N numbers, for at most ", most_nodes, " nodes; the graph has ",
+                        graph.node_count());
+  }
+  return Index{1} << graph.node_count();
+}
+
+/// Calls `visit(set, state)` for each set of nodes in `sets` whose state this rank owns.
+template <class Visit>
+void for_each_owned(const StateSpace& space, IndexRange owned, IndexRange sets, const Visit& visit) {
+  if (dynamic_cast<const ProductSpace*>(&space) != nullptr && space.classes().all_singletons()) {
+    for (Index i = std::max(sets.begin, owned.begin); i < std::min(sets.end, owned.end); ++i) visit(i, i);
+    return;
+  }
+  std::vector<int> counts(space.classes().count());
+  for (Index set = sets.begin; set < sets.end; ++set) {
+    std::fill(counts.begin(), counts.end(), 0);
+    for (int node = 0; node < space.node_count(); ++node) {
+      counts[space.classes().class_of(node)] += static_cast<int>(set >> node & 1);
+    }
+    if (const Index state = space.encode(counts); owned.contains(state)) visit(set, state);
+  }
+}
+
+void check_matches(const ArrayReader& reader, const std::string& path, const ContactGraph& graph) {
+  if (reader.size() != file_size(graph)) {
+    throw BadInput(in_quotes(path), " holds ", reader.size(), " numbers, and a state of ", graph.node_count(),
+                   " nodes has ", file_size(graph));
+  }
+  if (const auto labels = reader.labels(); !labels.empty() && labels != graph.labels()) {
+    throw BadInput(in_quotes(path), " was saved for other nodes than this graph's, or for another order of them");
+  }
+}
+
+long double checked_sum(std::span<const double> values, Index first, const std::string& path) {
+  long double sum = 0;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    // Another program's exponential leaves entries a rounding error below 0.
+    if (!(values[i] > -1e-14 && values[i] < 2)) {
+      throw BadInput(in_quotes(path), " is not a distribution: entry ", first + i, " is ", values[i]);
+    }
+    sum += std::max(values[i], 0.0);
+  }
+  return sum;
+}
+
+}  // namespace
+
+void check_state_writable(MPI_Comm comm, const std::string& path, const ContactGraph& graph, int copies) {
+  check_array_extension(path);
+  const double bytes = static_cast<double>(file_size(graph)) * sizeof(double) * copies;
+  on_first_rank(comm, [&] { check_writable(path, bytes); });
+}
+
+void save_state(const std::string& path, const ContactGraph& graph, const StateSpace& space, Vec state,
+                const std::map<std::string, double>& numbers) {
+  MPI_Comm comm = comm_of(state);
+  const Index size = file_size(graph);
+  std::unique_ptr<ArrayWriter> writer;
+  on_first_rank(comm, [&] { writer = write_array(path, size, {graph.labels(), numbers}); });
+  const IndexRange owned = owned_range(state);
+  const ReadView entries(state);
+  const bool lumped = space.size() < size;
+  std::vector<double> piece(std::min(piece_size, size));
+  for (Index first = 0; first < size; first += piece_size) {
+    std::fill(piece.begin(), piece.end(), 0);
+    for_each_owned(space, owned, {first, first + std::ssize(piece)}, [&](Index set, Index index) {
+      const double share = lumped ? static_cast<double>(std::exp(-space.log_multiplicity(index))) : 1;
+      piece[set - first] = entries[index - owned.begin] * share;
+    });
+    MPI_Reduce(writer ? MPI_IN_PLACE : piece.data(), writer ? piece.data() : nullptr, static_cast<int>(piece.size()),
+               MPI_DOUBLE, MPI_SUM, 0, comm);
+    on_first_rank(comm, [&] { writer->append(piece); });
+  }
+  on_first_rank(comm, [&] { writer->commit(); });
+}
+
+double add_saved_state(const std::string& path, const ContactGraph& graph, const StateSpace& space,
+                       double weight, Vec state) {
+  MPI_Comm comm = comm_of(state);
+  const Index size = file_size(graph);
+  std::unique_ptr<ArrayReader> reader;
+  on_first_rank(comm, [&] {
+    reader = read_array(path);
+    check_matches(*reader, path, graph);
+  });
+  const IndexRange owned = owned_range(state);
+  const WriteView entries(state);
+  std::vector<double> piece(std::min(piece_size, size));
+  long double total = 0;
+  for (Index first = 0; first < size; first += piece_size) {
+    on_first_rank(comm, [&] {
+      reader->read(piece);
+      total += checked_sum(piece, first, path);
+    });
+    MPI_Bcast(piece.data(), static_cast<int>(piece.size()), MPI_DOUBLE, 0, comm);
+    for_each_owned(space, owned, {first, first + std::ssize(piece)}, [&](Index set, Index index) {
+      entries[index - owned.begin] += weight * std::max(piece[set - first], 0.0);
+    });
+  }
+  const double sum = sum_over_ranks(comm, static_cast<double>(total));
+  if (std::abs(sum - 1) > 1e-3) throw BadInput(in_quotes(path), " is not a distribution: it sums to ", sum);
+  return sum;
+}
+
+}  // namespace sisq
