@@ -14,21 +14,24 @@ void preallocate(Mat matrix, RowBuilder& rows, Side side, IndexRange owned) {
   std::vector<PetscInt> outside(owned.size(), 0);
   for (Index state = owned.begin; state < owned.end; ++state) {
     rows.select(state);
-    for (const auto& entry : rows.entries(side)) ++(owned.contains(entry.column) ? inside : outside)[state - owned.begin];
+    for (const auto& entry : rows.entries(side))
+      ++(owned.contains(entry.column) ? inside : outside)[state - owned.begin];
   }
   check(MatXAIJSetPreallocation(matrix, 1, inside.data(), outside.data(), nullptr, nullptr));
 }
 
 }  // namespace
 
-AssembledGenerator::AssembledGenerator(MPI_Comm comm, const Model& model, std::shared_ptr<const StateSpace> space)
+AssembledGenerator::AssembledGenerator(MPI_Comm comm, const Model& model,
+                                       std::shared_ptr<const StateSpace> space)
     : Generator(comm, model, std::move(space)),
       owned_(even_share(this->space().size(), rank_of(comm), rank_count(comm))) {}
 
 double AssembledGenerator::memory(const NodeClasses& classes, double states, int ranks) {
   double entries_per_row = 1;
   for (int c = 0; c < classes.count(); ++c) entries_per_row += 2.0 * classes.size(c) / (classes.size(c) + 1);
-  // In parallel a row has a second set of counters, and each column of another rank a ghost entry with its maps.
+  // In parallel a row has a second set of counters, and each column of another rank a ghost entry with its
+  // maps.
   const double words_per_row = ranks == 1 ? 6 : 12 + 10 * std::min(ranks - 1.0, entries_per_row);
   return states * (entries_per_row * (sizeof(PetscInt) + sizeof(double)) + words_per_row * sizeof(PetscInt));
 }
@@ -94,7 +97,8 @@ Census AssembledGenerator::census(Vec x) const {
     sums.levels[level] += value;
     sums.norm += std::abs(value);
     if (level == 1 && rates().last_node_cures()) {
-      sums.extinction_flow += value * rates().curing(std::find(counts.begin(), counts.end(), 1) - counts.begin());
+      sums.extinction_flow +=
+          value * rates().curing(std::find(counts.begin(), counts.end(), 1) - counts.begin());
     }
     if (i % run == 0 || i + 1 == entries.size()) {
       for (int c = 0; c < classes; ++c) sums.mean_counts[c] += std::exchange(mean_counts[c], 0);

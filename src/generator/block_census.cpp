@@ -24,7 +24,8 @@ void BlockCensus::add(const BlockRates& block, const double* x) {
       by_tile_level[std::popcount(state)] += by_level_[level][state];
       by_state[state] += by_level_[level][state];
     }
-    for (int k = 0; k <= tables_.tile_digits; ++k) sums_.levels[block.outer.level + level + k] += by_tile_level[k];
+    for (int k = 0; k <= tables_.tile_digits; ++k)
+      sums_.levels[block.outer.level + level + k] += by_tile_level[k];
   }
 
   // Summing out the highest digit of an array gives that digit's mean and an array over the digits below.

@@ -30,7 +30,8 @@ BlockExchange::BlockExchange(MPI_Comm comm, const Blocking& blocking,
         if (reached < 0 || reached > space.classes().size(digit) || owned.contains(other)) continue;
         const int peer = blocking.owner_of(other);
         receives_.push_back({step_of(rank, i), i, peer, link_tag(digit, change)});
-        sends_.push_back({step_of(peer, other - blocking.blocks_of(peer).begin), i, peer, link_tag(digit, -change)});
+        sends_.push_back(
+            {step_of(peer, other - blocking.blocks_of(peer).begin), i, peer, link_tag(digit, -change)});
       }
     }
     most_per_step = std::max(most_per_step, receives_.size() - earlier);
@@ -43,9 +44,11 @@ BlockExchange::BlockExchange(MPI_Comm comm, const Blocking& blocking,
   buffer_ = std::make_unique<AlignedArray>(2 * most_per_step * block_size_);
 }
 
-std::span<const BlockExchange::Message> BlockExchange::of_step(const std::vector<Message>& messages, Index step) {
+std::span<const BlockExchange::Message> BlockExchange::of_step(const std::vector<Message>& messages,
+                                                               Index step) {
   const auto from = [&](Index first) {
-    return std::partition_point(messages.begin(), messages.end(), [&](const Message& m) { return m.step < first; });
+    return std::partition_point(messages.begin(), messages.end(),
+                                [&](const Message& m) { return m.step < first; });
   };
   return {from(step), from(step + 1)};
 }
@@ -59,7 +62,8 @@ void BlockExchange::start(Index step, const double* local) {
   const int count = static_cast<int>(block_size_);
   std::size_t place = 0;
   for (const Message& message : of_step(receives_, step)) {
-    MPI_Irecv(slot(step, place++), count, MPI_DOUBLE, message.rank, message.tag, comm_, &requests.emplace_back());
+    MPI_Irecv(slot(step, place++), count, MPI_DOUBLE, message.rank, message.tag, comm_,
+              &requests.emplace_back());
   }
   for (const Message& message : of_step(sends_, step)) {
     MPI_Isend(local + message.local_block * block_size_, count, MPI_DOUBLE, message.rank, message.tag, comm_,

@@ -14,8 +14,9 @@ Blocking::Blocking(const ProductSpace& space, CacheSizes cache, MPI_Comm comm)
     ++inner_.first;
   }
   constexpr Index least_blocks_per_rank = 8;  // So that the shares are nearly even.
-  const Index largest = std::min(cache.block_states * tile_size() / full_tile_size,
-                                 ranks_ == 1 ? space.size() : space.size() / (least_blocks_per_rank * ranks_));
+  const Index largest =
+      std::min(cache.block_states * tile_size() / full_tile_size,
+               ranks_ == 1 ? space.size() : space.size() / (least_blocks_per_rank * ranks_));
   inner_.last = inner_.first;
   while (inner_.last < classes.count() && space.stride(inner_.last + 1) <= largest) ++inner_.last;
   owned_ = blocks_of(rank_of(comm));
@@ -35,7 +36,8 @@ void Blocking::group_outer_digits(CacheSizes cache) {
   if (rows(first, last) <= std::min<Index>(4, cache.panel_rows / 4)) return;
   while (first < last) {
     const double left = std::log2(static_cast<double>(rows(first, last)));
-    const double even_rows = std::exp2(left / std::ceil(left / std::log2(static_cast<double>(cache.panel_rows))));
+    const double even_rows =
+        std::exp2(left / std::ceil(left / std::log2(static_cast<double>(cache.panel_rows))));
     int end = first + 1;
     while (end < last && static_cast<double>(rows(first, end)) < even_rows &&
            rows(first, end + 1) <= cache.panel_rows) {
@@ -50,7 +52,9 @@ bool Blocking::in_panel(int digit) const {
   return !panels_.empty() && panels_.front().first <= digit && digit < panels_.back().last;
 }
 
-IndexRange Blocking::blocks_of(int rank) const { return even_share(space_.size() / block_size(), rank, ranks_); }
+IndexRange Blocking::blocks_of(int rank) const {
+  return even_share(space_.size() / block_size(), rank, ranks_);
+}
 
 int Blocking::owner_of(Index block) const {
   int low = 0;

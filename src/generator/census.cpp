@@ -5,7 +5,9 @@
 
 namespace sisq {
 
-double Census::alive() const { return static_cast<double>(std::accumulate(levels.begin() + 1, levels.end(), 0.0L)); }
+double Census::alive() const {
+  return static_cast<double>(std::accumulate(levels.begin() + 1, levels.end(), 0.0L));
+}
 
 double Census::mean_infected() const { return std::accumulate(mean_counts.begin(), mean_counts.end(), 0.0); }
 

@@ -23,7 +23,8 @@ double ClassRates::total_self_infection() const {
   return total;
 }
 
-void ClassRates::pressure(std::span<const int> counts, int first, int last, std::span<double> pressure) const {
+void ClassRates::pressure(std::span<const int> counts, int first, int last,
+                          std::span<double> pressure) const {
   std::fill_n(pressure.begin(), count(), 0.0);
   for (int source = first; source < last; ++source) {
     if (counts[source] == 0) continue;

@@ -14,8 +14,9 @@ void check_index_range(double states, int ranks) {
   // Ranks own whole blocks, so one may have a little more than its even share.
   const double most_per_rank = 0.999 * static_cast<double>(std::numeric_limits<PetscBLASInt>::max());
   if (states / ranks > most_per_rank) {
-    throw LimitExceeded("BLAS counts in 32 bits, so ", states, " states need more ranks; run with mpiexec -n ",
-                        std::ceil(states / most_per_rank), " or more");
+    throw LimitExceeded("BLAS counts in 32 bits, so ", states,
+                        " states need more ranks; run with mpiexec -n ", std::ceil(states / most_per_rank),
+                        " or more");
   }
 }
 

@@ -26,7 +26,8 @@ void apply_tiles(const Block& block, Update update, const double* x, double* y, 
       const S exit = rates.exit_rates();
       for (int i = 0; i < S::vectors; ++i) {
         const auto stay = hn::NegMulAdd(S::all(update.product), exit.v[i], S::all(update.input));
-        sum.v[i] = hn::MulAdd(stay, S::read(x + rates.offset(), i), hn::Mul(S::all(update.product), sum.v[i]));
+        sum.v[i] =
+            hn::MulAdd(stay, S::read(x + rates.offset(), i), hn::Mul(S::all(update.product), sum.v[i]));
       }
       if (update.output != 0) sum.add(update.output, y + rates.offset());
       sum.store(y + rates.offset());
@@ -69,7 +70,8 @@ void apply_rows(const Panel& panel, double weight, const double* x, double* y) {
       const Stencil::Stop stop = panel.stencil.stops[row];
       for (int k = stop.first; k < stop.middle; ++k) {
         const int digit = panel.stencil.terms[k].digit;
-        pressure[digit] = panel.outer_pressure[digit] + tables.inner_pressure[digit * tables.tile_count + panel.first_tile + tile];
+        pressure[digit] = panel.outer_pressure[digit] +
+                          tables.inner_pressure[digit * tables.tile_count + panel.first_tile + tile];
       }
       for (int at = 0; at < tile_size; at += S::size) {
         const Index i = tile * tile_size + at;
@@ -77,7 +79,8 @@ void apply_rows(const Panel& panel, double weight, const double* x, double* y) {
         StripRates<full>::add_stencil_terms(tables, panel.stencil, row, pressure.data(), at,
                                             panel.buffer + row * width + i, width, sum);
         double* target = y + row * panel.row_stride + first + i;
-        for (int k = 0; k < S::vectors; ++k) sum.v[k] = hn::MulAdd(S::all(weight), sum.v[k], S::read(target, k));
+        for (int k = 0; k < S::vectors; ++k)
+          sum.v[k] = hn::MulAdd(S::all(weight), sum.v[k], S::read(target, k));
         sum.store(target);
       }
     }
@@ -117,7 +120,8 @@ void apply_block(const Block& block, Side side, Update update, const double* x, 
 }
 
 double exit_rates(const Block& block, double* rates) {
-  return (block.tables.tile_size == full_tile_size ? exit_rates_of_tiles<true> : exit_rates_of_tiles<false>)(block, rates);
+  return (block.tables.tile_size == full_tile_size ? exit_rates_of_tiles<true>
+                                                   : exit_rates_of_tiles<false>)(block, rates);
 }
 
 void apply_panel(const Panel& panel, double weight, const double* x, double* y) {
@@ -125,7 +129,8 @@ void apply_panel(const Panel& panel, double weight, const double* x, double* y) 
 }
 
 double sum_block(const RateTables& tables, const double* x, double* tile_totals, TileArray* by_level) {
-  return (tables.tile_size == full_tile_size ? sum_tiles<true> : sum_tiles<false>)(tables, x, tile_totals, by_level);
+  return (tables.tile_size == full_tile_size ? sum_tiles<true> : sum_tiles<false>)(tables, x, tile_totals,
+                                                                                   by_level);
 }
 
 std::int64_t running_target() { return HWY_TARGET; }
@@ -146,7 +151,9 @@ void apply_block(const Block& block, Side side, Update update, const double* x, 
   HWY_DYNAMIC_DISPATCH(apply_block)(block, side, update, x, y, ahead);
 }
 
-double exit_rates(const Block& block, double* rates) { return HWY_DYNAMIC_DISPATCH(exit_rates)(block, rates); }
+double exit_rates(const Block& block, double* rates) {
+  return HWY_DYNAMIC_DISPATCH(exit_rates)(block, rates);
+}
 
 void apply_panel(const Panel& panel, double weight, const double* x, double* y) {
   HWY_DYNAMIC_DISPATCH(apply_panel)(panel, weight, x, y);

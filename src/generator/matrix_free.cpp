@@ -59,7 +59,8 @@ struct MatrixFreeGenerator::Passes {
   std::list<PanelPass> panels;
 };
 
-MatrixFreeGenerator::MatrixFreeGenerator(MPI_Comm comm, const Model& model, NodeClasses classes, CacheSizes cache)
+MatrixFreeGenerator::MatrixFreeGenerator(MPI_Comm comm, const Model& model, NodeClasses classes,
+                                         CacheSizes cache)
     : Generator(comm, model, std::make_shared<ProductSpace>(std::move(classes))),
       passes_(std::make_unique<Passes>(*this, cache)) {}
 
@@ -82,7 +83,8 @@ Owned<Mat> MatrixFreeGenerator::build_matrix(Side side) const {
                        .diagonal = [this](Vec result) { diagonal(result); }});
 }
 
-void MatrixFreeGenerator::apply_pass(Side side, Vec input, Vec output, Update update, Census* census_of_x) const {
+void MatrixFreeGenerator::apply_pass(Side side, Vec input, Vec output, Update update,
+                                     Census* census_of_x) const {
   const bool msis = !rates().last_node_cures();
   const double healthy_input = msis ? entry_of(input, healthy_state) : 0;
   const ReadView x(input);

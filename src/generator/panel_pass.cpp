@@ -16,7 +16,8 @@ PanelPass::PanelPass(const Blocking& blocking, const ClassRates& rates, const Ra
 
 const Stencil& PanelPass::stencil_for(Side side, IndexRange rows) {
   for (const KnownStencil& known : stencils_) {
-    if (known.side == side && known.rows.begin == rows.begin && known.rows.end == rows.end) return known.stencil;
+    if (known.side == side && known.rows.begin == rows.begin && known.rows.end == rows.end)
+      return known.stencil;
   }
   stencils_.push_back({side, rows, Stencil(blocking_.space(), rates_, side, digits_, rows)});
   return stencils_.back().stencil;
@@ -40,8 +41,8 @@ void PanelPass::apply(Side side, double weight, const double* x, double* y) {
     const Index offset = (block - owned.begin) * block_size;
     for (Index tile = 0; tile < tables_.tile_count; tile += tiles_per_row_) {
       const Index tiles = std::min(tiles_per_row_, tables_.tile_count - tile);
-      apply_panel({tables_, stencil, stride * block_size, tile, tiles, pressure.data(), buffer_.data()}, weight,
-                  x + offset, y + offset);
+      apply_panel({tables_, stencil, stride * block_size, tile, tiles, pressure.data(), buffer_.data()},
+                  weight, x + offset, y + offset);
     }
   }
 }

@@ -1,5 +1,7 @@
 #include "generator/rate_tables.hpp"
 
+#include <algorithm>
+
 namespace sisq {
 namespace {
 
@@ -19,8 +21,10 @@ Influence::Influence(const ClassRates& rates, const Counts& counts, DigitRange d
     level += infected;
     curing += infected * rates.curing(digit);
     if (healthy == 0) continue;
-    infection += healthy * (rates.self_infection(digit) + pressure[digit] + infected * rates.link(digit, digit));
-    for (int source = 0; source < digits.first; ++source) exposure[source] += healthy * rates.link(source, digit);
+    infection +=
+        healthy * (rates.self_infection(digit) + pressure[digit] + infected * rates.link(digit, digit));
+    for (int source = 0; source < digits.first; ++source)
+      exposure[source] += healthy * rates.link(source, digit);
   }
 }
 
@@ -35,7 +39,8 @@ Stencil::Stencil(const ProductSpace& space, const ClassRates& rates, Side side, 
   const Index unit = space.stride(digits.first);
   for (Index step = 0; step < space.stride(digits.last) / unit; ++step) {
     Counts counts{};
-    gray_code(step, rates.sizes().subspan(digits.first, digits.size()), std::span(counts).subspan(digits.first));
+    gray_code(step, rates.sizes().subspan(digits.first, digits.size()),
+              std::span(counts).subspan(digits.first));
     const Index position = space.encode(counts) / unit;
     if (positions.contains(position)) walk.push_back(static_cast<std::int32_t>(position - positions.begin));
   }

@@ -25,8 +25,8 @@ struct Influence {
   int level = 0;
 };
 
-/// The coupling of a state to its neighbour along one digit. That of a curing is `factor`. That of an infection
-/// is `factor` times the sum of `pressure` and what the other digits put on `digit`.
+/// The coupling of a state to its neighbour along one digit. That of a curing is `factor`. That of an
+/// infection is `factor` times the sum of `pressure` and what the other digits put on `digit`.
 struct Term {
   double factor;
   double pressure;
@@ -43,7 +43,8 @@ constexpr bool is_infection(Side side, int change) { return (side == Side::forwa
 /// The couplings along a range of digits, for the positions that those digits number.
 struct Stencil {
   /// Both ends of each coupling lie in `positions`. Places are counted from its beginning.
-  Stencil(const ProductSpace& space, const ClassRates& rates, Side side, DigitRange digits, IndexRange positions);
+  Stencil(const ProductSpace& space, const ClassRates& rates, Side side, DigitRange digits,
+          IndexRange positions);
 
   /// The terms of one place: infections from `first`, and curings from `middle` up to `last`.
   struct Stop {

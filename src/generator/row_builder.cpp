@@ -9,7 +9,8 @@ RowBuilder::RowBuilder(const StateSpace& space, const ClassRates& rates)
     : space_(space), rates_(rates), counts_(rates.count()), pressure_(rates.count()) {}
 
 double RowBuilder::infection_rate(int c, int infected) const {
-  return (rates_.size(c) - infected) * (rates_.self_infection(c) + pressure_[c] + infected * rates_.link(c, c));
+  return (rates_.size(c) - infected) *
+         (rates_.self_infection(c) + pressure_[c] + infected * rates_.link(c, c));
 }
 
 double RowBuilder::curing_rate(int c, int infected, int level) const {
@@ -45,7 +46,8 @@ std::span<const RowBuilder::Entry> RowBuilder::entries(Side side) {
     const int n = counts_[c];
     if (n < rates_.size(c)) add(c, 1, leaving ? infection_rate(c, n) : curing_rate(c, n + 1, level_ + 1));
   }
-  std::sort(entries_.begin(), entries_.end(), [](const Entry& a, const Entry& b) { return a.column < b.column; });
+  std::sort(entries_.begin(), entries_.end(),
+            [](const Entry& a, const Entry& b) { return a.column < b.column; });
   return entries_;
 }
 

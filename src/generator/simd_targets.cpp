@@ -22,7 +22,8 @@ std::vector<std::string> simd_targets() {
 
 void use_simd_target(const std::string& name) {
   for (const std::int64_t target : usable_targets()) {
-    if (lower_case(name) == lower_case(hwy::TargetName(target))) return hwy::SetSupportedTargetsForTest(target);
+    if (lower_case(name) == lower_case(hwy::TargetName(target)))
+      return hwy::SetSupportedTargetsForTest(target);
   }
   throw BadInput("this CPU has no SIMD target ", in_quotes(name), "; it has ", join(simd_targets(), ", "));
 }

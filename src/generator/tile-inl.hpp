@@ -18,8 +18,9 @@ namespace sisq::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-/// A run of states of one tile, held in registers. A full tile is one strip of eight vectors with AVX-512, and
-/// several with shorter vectors. The smaller tile of a space with under six plain nodes goes a state at a time.
+/// A run of states of one tile, held in registers. A full tile is one strip of eight vectors with AVX-512,
+/// and several with shorter vectors. The smaller tile of a space with under six plain nodes goes a state at a
+/// time.
 template <bool full>
 struct Strip {
   using Tag = std::conditional_t<full, hn::CappedTag<double, 8>, hn::CappedTag<double, 1>>;
@@ -29,8 +30,12 @@ struct Strip {
   static constexpr int vectors = full ? 8 : 1;
   static constexpr int size = lanes * vectors;
 
-  static HWY_INLINE int tile_digits(const RateTables& tables) { return full ? full_tile_digits : tables.tile_digits; }
-  static HWY_INLINE Index tile_size(const RateTables& tables) { return full ? full_tile_size : tables.tile_size; }
+  static HWY_INLINE int tile_digits(const RateTables& tables) {
+    return full ? full_tile_digits : tables.tile_digits;
+  }
+  static HWY_INLINE Index tile_size(const RateTables& tables) {
+    return full ? full_tile_size : tables.tile_size;
+  }
   static HWY_INLINE Vector all(double value) { return hn::Set(tag, value); }
   static HWY_INLINE Vector read(const double* from, int i) { return hn::LoadU(tag, from + i * lanes); }
 
@@ -76,7 +81,12 @@ class StripRates {
   using S = Strip<full>;
 
   HWY_INLINE StripRates(const Block& block, Index tile, int at)
-      : block_(block), tables_(block.tables), inner_(tables_.tiles[tile]), outer_(block.rates.outer), tile_(tile), at_(at) {}
+      : block_(block),
+        tables_(block.tables),
+        inner_(tables_.tiles[tile]),
+        outer_(block.rates.outer),
+        tile_(tile),
+        at_(at) {}
 
   HWY_INLINE Index offset() const { return tile_ * S::tile_size(tables_) + at_; }
 
@@ -84,9 +94,10 @@ class StripRates {
   HWY_INLINE S infection_rates(double extra = 0) const {
     S sum;
     sum.v[0] = S::all(block_.rates.infection[tile_] + inner_.infection + extra);
+    const int nodes = S::tile_digits(tables_);
     // A node of the tile infects the rest if it is infected, and is infected by them if not.
 #pragma GCC unroll 6
-    for (int node = 0; node < S::tile_digits(tables_); ++node) {
+    for (int node = 0; node < nodes; ++node) {
       const auto exposure = S::all(inner_.exposure[node] + outer_.exposure[node]);
       const auto pressure = S::all(pressure_on(node));
       const int step = (1 << node) / S::lanes;
@@ -135,8 +146,9 @@ class StripRates {
   /// Adds the terms along the tile's own nodes.
   template <Side side>
   HWY_INLINE void add_tile_terms(const S& own, const double* x, S& sum) const {
+    const int nodes = S::tile_digits(tables_);
 #pragma GCC unroll 6
-    for (int node = 0; node < S::tile_digits(tables_); ++node) {
+    for (int node = 0; node < nodes; ++node) {
 #pragma GCC unroll 8
       for (int i = 0; i < S::vectors; ++i) {
         sum.v[i] = hn::MulAdd(coupling<side>(node, i), flipped(own, x, node, i), sum.v[i]);
@@ -149,7 +161,8 @@ class StripRates {
     for (const auto& [other, term, infection] : block_.neighbours) {
       if (infection) {
         const double inner = tables_.inner_pressure[term.digit * tables_.tile_count + tile_];
-        sum.add_infections(term.factor, &tables_.pressure[term.digit][at_], term.pressure + inner, other + offset());
+        sum.add_infections(term.factor, &tables_.pressure[term.digit][at_], term.pressure + inner,
+                           other + offset());
       } else {
         sum.add(term.factor, other + offset());
       }
@@ -160,7 +173,8 @@ class StripRates {
 
   /// Adds the terms of one place of a stencil. Its places lie `stride` apart, and `x` points to this one.
   static HWY_INLINE void add_stencil_terms(const RateTables& tables, const Stencil& stencil, Index place,
-                                           const double* pressure, int at, const double* x, Index stride, S& sum) {
+                                           const double* pressure, int at, const double* x, Index stride,
+                                           S& sum) {
     const Stencil::Stop stop = stencil.stops[place];
     for (int k = stop.first; k < stop.middle; ++k) {
       const Term& term = stencil.terms[k];

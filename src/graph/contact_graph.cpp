@@ -56,8 +56,9 @@ void store_links(Storage& storage, int parts, std::vector<Link> links, bool dire
     const auto found = std::lower_bound(links.begin(), links.end(), reverse, before);
     storage.directed = found == links.end() || ends(*found) != ends(reverse) || found->weight != link.weight;
   }
-  storage.parts = BoostGraph(boost::edges_are_sorted, boost::make_transform_iterator(links.begin(), ends),
-                             boost::make_transform_iterator(links.end(), ends), links.begin(), parts, links.size());
+  storage.parts =
+      BoostGraph(boost::edges_are_sorted, boost::make_transform_iterator(links.begin(), ends),
+                 boost::make_transform_iterator(links.end(), ends), links.begin(), parts, links.size());
   storage.link_count = static_cast<std::int64_t>(links.size()) / (storage.directed ? 1 : 2);
 }
 
@@ -76,7 +77,8 @@ void store_labels(Storage& storage, std::vector<std::string> labels) {
 
 }  // namespace
 
-ContactGraph::ContactGraph(int nodes, std::vector<Link> links, bool directed, std::vector<std::string> labels) {
+ContactGraph::ContactGraph(int nodes, std::vector<Link> links, bool directed,
+                           std::vector<std::string> labels) {
   check_node_count(nodes);
   auto storage = std::make_shared<Storage>();
   storage->node_count = nodes;
@@ -97,7 +99,8 @@ ContactGraph ContactGraph::of_parts(const std::vector<int>& part_sizes, std::vec
   ContactGraph graph(storage);
   std::int64_t link_ends = 0;
   for (int part = 0; part < graph.part_count(); ++part) {
-    for (const Link& link : graph.links_from(part)) link_ends += std::int64_t{part_sizes[part]} * graph.reach(link);
+    for (const Link& link : graph.links_from(part))
+      link_ends += std::int64_t{part_sizes[part]} * graph.reach(link);
   }
   storage->link_count = link_ends / 2;
   return graph;

@@ -35,7 +35,9 @@ ContactGraph chain(int nodes, bool closed, bool directed) {
 
 ContactGraph complete_graph(int nodes) { return ContactGraph::of_parts({nodes}, {{0, 0}}); }
 
-ContactGraph star_graph(int nodes) { return nodes < 2 ? complete_graph(nodes) : multipartite_graph({1, nodes - 1}); }
+ContactGraph star_graph(int nodes) {
+  return nodes < 2 ? complete_graph(nodes) : multipartite_graph({1, nodes - 1});
+}
 
 ContactGraph multipartite_graph(const std::vector<int>& part_sizes) {
   const int parts = static_cast<int>(part_sizes.size());
@@ -65,7 +67,8 @@ ContactGraph hypercube_graph(int dimension) {
 
 ContactGraph petersen_graph() {
   std::vector<Link> links;
-  for (int i = 0; i < 5; ++i) links.insert(links.end(), {{i, (i + 1) % 5}, {i, i + 5}, {i + 5, (i + 2) % 5 + 5}});
+  for (int i = 0; i < 5; ++i)
+    links.insert(links.end(), {{i, (i + 1) % 5}, {i, i + 5}, {i + 5, (i + 2) % 5 + 5}});
   return {10, std::move(links)};
 }
 

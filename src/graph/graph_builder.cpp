@@ -16,7 +16,8 @@ int GraphBuilder::add_node(std::string_view label) {
   return entry->second;
 }
 
-void GraphBuilder::add_link(std::string_view source, std::string_view target, double weight, std::size_t line) {
+void GraphBuilder::add_link(std::string_view source, std::string_view target, double weight,
+                            std::size_t line) {
   const Link link{add_node(source), add_node(target), options_.use_weights || weight == 0 ? weight : 1};
   if (link.source != link.target) {
     listings_.push_back({link, line});
@@ -39,8 +40,8 @@ void GraphBuilder::order_nodes() {
   for (std::size_t i = 0; i < by_value.size(); ++i) {
     const auto [value, node] = by_value[i];
     if (i > 0 && value == by_value[i - 1].first) {
-      throw BadInput(file_name_, ": the labels ", in_quotes(ordered.back()), " and ", in_quotes(labels_[node]),
-                     " are the same number; spell each node in one way");
+      throw BadInput(file_name_, ": the labels ", in_quotes(ordered.back()), " and ",
+                     in_quotes(labels_[node]), " are the same number; spell each node in one way");
     }
     position[node] = static_cast<int>(i);
     ordered.push_back(std::move(labels_[node]));
@@ -75,9 +76,9 @@ std::vector<Link> GraphBuilder::merge_repeats(Notes& notes) {
     }
   }
   if (links.size() < listings_.size()) {
-    notes.push_back(concat(file_name_, ": lines that repeat a pair: ", listings_.size() - links.size(),
-                           options_.repeats == Repeats::sum ? "; their weights were added"
-                                                            : "; each pair counts once"));
+    notes.push_back(
+        concat(file_name_, ": lines that repeat a pair: ", listings_.size() - links.size(),
+               options_.repeats == Repeats::sum ? "; their weights were added" : "; each pair counts once"));
   }
   return links;
 }

@@ -27,7 +27,8 @@ struct Arguments {
   int whole(std::size_t index) const {
     const double value = real(index);
     if (value < 0 || value != std::floor(value)) throw BadInput(in_quotes(texts[index]), " is not a count");
-    if (value > ContactGraph::max_nodes) throw LimitExceeded("a count may be at most ", ContactGraph::max_nodes);
+    if (value > ContactGraph::max_nodes)
+      throw LimitExceeded("a count may be at most ", ContactGraph::max_nodes);
     return static_cast<int>(value);
   }
 };
@@ -70,7 +71,8 @@ std::vector<std::string_view> arguments_in(std::string_view source, const Family
   return split(source.substr(source.find(':') + 1), family.form.ends_with("RxC") ? 'x' : ',');
 }
 
-ContactGraph generate(const Family& family, const std::string& source, const GraphOptions& options, Notes& notes) {
+ContactGraph generate(const Family& family, const std::string& source, const GraphOptions& options,
+                      Notes& notes) {
   const Arguments arguments{arguments_in(source, family), options, notes};
   try {
     if (family.form.ends_with("...") ? arguments.texts.size() < 2
@@ -97,11 +99,13 @@ std::vector<std::string> graph_families() {
 ContactGraph load_graph(MPI_Comm comm, const std::string& source, const GraphOptions& options, Notes* notes) {
   Notes unread;
   Notes& kept = notes != nullptr ? *notes : unread;
-  const bool is_file = max_over_ranks(comm, rank_of(comm) == 0 && access(source.c_str(), F_OK) == 0 ? 1 : 0) > 0;
+  const bool is_file =
+      max_over_ranks(comm, rank_of(comm) == 0 && access(source.c_str(), F_OK) == 0 ? 1 : 0) > 0;
   const std::string name = lower_case(source);
   for (const Family& family : families) {
     if (name_in(name) != name_in(family.form)) continue;
-    if (is_file) kept.push_back(concat("using the built-in graph ", name, "; for the file, write ./", source));
+    if (is_file)
+      kept.push_back(concat("using the built-in graph ", name, "; for the file, write ./", source));
     return generate(family, name, options, kept);
   }
   if (!is_file && source.find('/') == std::string::npos && name_in(name).find('.') == std::string::npos) {

@@ -23,7 +23,8 @@ class Draws {
 };
 
 void check_probability(double probability) {
-  if (!(probability >= 0 && probability <= 1)) throw BadInput("P must lie between 0 and 1, not ", probability);
+  if (!(probability >= 0 && probability <= 1))
+    throw BadInput("P must lie between 0 and 1, not ", probability);
 }
 
 /// Jumps over the absent pairs, whose number is geometric, so the cost is linear in the links.
@@ -61,8 +62,8 @@ ContactGraph erdos_renyi_graph(int nodes, double probability, std::uint64_t seed
   });
   const std::vector<int>& giant = components[0];
   if (100 * giant.size() < std::size_t{99} * nodes) {
-    throw BadInput("no connected graph came up in ", attempts, " draws; raise P to about ln(N)/N = ",
-                   format_number(std::log(nodes) / nodes, 2));
+    throw BadInput("no connected graph came up in ", attempts,
+                   " draws; raise P to about ln(N)/N = ", format_number(std::log(nodes) / nodes, 2));
   }
   for (std::size_t i = 1; i < components.size(); ++i) {
     links.push_back({components[i][draws.below(components[i].size())], giant[draws.below(giant.size())]});

@@ -23,7 +23,8 @@ void multiply(const ContactGraph& graph, Vec input, Vec output) {
     double sum = 0;
     for (const Link& link : graph.links_from(part)) {
       const double pairs =
-          plain ? 1 : graph.reach(link) * std::sqrt(1.0 * graph.part_size(part) / graph.part_size(link.target));
+          plain ? 1
+                : graph.reach(link) * std::sqrt(1.0 * graph.part_size(part) / graph.part_size(link.target));
       sum += link.weight * pairs * x[link.target];
     }
     y[part] = sum;

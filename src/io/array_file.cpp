@@ -31,7 +31,8 @@ std::unique_ptr<ArrayWriter> write_array(const std::string& path, std::int64_t s
 
 std::unique_ptr<ArrayReader> read_array(const std::string& path) {
   check_array_extension(path);
-  if (access(path.c_str(), R_OK) != 0) throw BadInput("cannot read ", in_quotes(path), ": ", std::strerror(errno));
+  if (access(path.c_str(), R_OK) != 0)
+    throw BadInput("cannot read ", in_quotes(path), ": ", std::strerror(errno));
   return is_npy(path) ? read_npy(path) : read_hdf5(path);
 }
 

@@ -40,7 +40,8 @@ AtomicFile::AtomicFile(const std::string& path) : given_path_(path), final_path_
   final_path_ = follow_links(path);
   struct stat earlier {};
   const bool exists = stat(final_path_.c_str(), &earlier) == 0;
-  if (exists && S_ISDIR(earlier.st_mode)) throw BadInput("cannot write ", in_quotes(path), ": it is a folder");
+  if (exists && S_ISDIR(earlier.st_mode))
+    throw BadInput("cannot write ", in_quotes(path), ": it is a folder");
   if (exists && access(final_path_.c_str(), W_OK) != 0) fail();
   working_path_ = concat(final_path_, ".", getpid(), ".part");
   descriptor_ = open(working_path_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666);

@@ -61,7 +61,8 @@ class Hdf5Writer : public ArrayWriter {
     quieten();
     file_ = Id(H5Fcreate(target_.working_path().c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT));
     write_attribute("format", H5T_NATIVE_INT, &format_version);
-    for (const auto& [name, value] : metadata.numbers) write_attribute(name.c_str(), H5T_NATIVE_DOUBLE, &value);
+    for (const auto& [name, value] : metadata.numbers)
+      write_attribute(name.c_str(), H5T_NATIVE_DOUBLE, &value);
     std::vector<const char*> labels(metadata.labels.size());
     for (std::size_t i = 0; i < labels.size(); ++i) labels[i] = metadata.labels[i].c_str();
     const Id names = create_dataset("labels", text_type(), labels.size());

@@ -89,7 +89,9 @@ std::string join(const std::vector<std::string>& parts, std::string_view separat
 
 std::string format_exact(double value) { return print(value); }
 
-std::string format_number(double value, int digits) { return print(value, std::chars_format::general, digits); }
+std::string format_number(double value, int digits) {
+  return print(value, std::chars_format::general, digits);
+}
 
 std::string format_bytes(double bytes) {
   constexpr std::array units{" B", " KiB", " MiB", " GiB", " TiB", " PiB", " EiB"};

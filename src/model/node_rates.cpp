@@ -76,7 +76,8 @@ Rates read_node_rates(const TextFile& file, const ContactGraph& graph, Rates rat
     listed_on[node] = row.line;
     any_node = true;
     for (std::size_t i = 0; i < count; ++i) {
-      (columns[i] == Column::delta ? rates.node_delta : rates.node_epsilon)[node] = row.non_negative(i + 1, "rate");
+      (columns[i] == Column::delta ? rates.node_delta : rates.node_epsilon)[node] =
+          row.non_negative(i + 1, "rate");
     }
   });
   if (!any_node) throw BadInput(file.name, " holds no rates; write lines of 'label delta [epsilon]'");

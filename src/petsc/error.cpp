@@ -12,7 +12,8 @@ thread_local std::exception_ptr deferred;
 thread_local std::string petsc_message;
 
 PetscErrorCode keep_message(MPI_Comm /*comm*/, int /*line*/, const char* /*function*/, const char* /*file*/,
-                            PetscErrorCode code, PetscErrorType type, const char* message, void* /*context*/) {
+                            PetscErrorCode code, PetscErrorType type, const char* message,
+                            void* /*context*/) {
   if (type == PETSC_ERROR_INITIAL && message != nullptr) petsc_message = message;
   return code;
 }

@@ -5,7 +5,8 @@
 
 namespace sisq {
 
-NodeClasses::NodeClasses(const std::vector<int>& keys) : class_of_(keys.size()), members_(keys.size()), starts_{0} {
+NodeClasses::NodeClasses(const std::vector<int>& keys)
+    : class_of_(keys.size()), members_(keys.size()), starts_{0} {
   std::vector<int> sizes(keys.size());
   std::vector<int> order;
   for (const int key : keys) {

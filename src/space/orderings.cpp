@@ -36,7 +36,8 @@ class GraySpace : public StateSpace {
 class LevelSpace : public StateSpace {
  public:
   explicit LevelSpace(const ProductSpace& product)
-      : StateSpace(product.classes()), below_(classes().count() + 1, std::vector<Index>(node_count() + 2, 1)) {
+      : StateSpace(product.classes()),
+        below_(classes().count() + 1, std::vector<Index>(node_count() + 2, 1)) {
     below_[0][0] = 0;
     for (int c = 0; c < classes().count(); ++c) {
       below_[c + 1][0] = 0;

@@ -24,7 +24,8 @@ Index ProductSpace::encode(std::span<const int> counts) const {
 }
 
 int ProductSpace::level(Index state) const {
-  return classes().all_singletons() ? std::popcount(static_cast<std::uint64_t>(state)) : StateSpace::level(state);
+  return classes().all_singletons() ? std::popcount(static_cast<std::uint64_t>(state))
+                                    : StateSpace::level(state);
 }
 
 }  // namespace sisq

@@ -22,7 +22,8 @@ void StartDistribution::assign_to(Vec state) const {
 }
 
 void StartDistribution::add_to(Vec state, double weight) const {
-  if (start_.kind() == Start::Kind::saved) throw std::logic_error("a saved start cannot be added to a vector");
+  if (start_.kind() == Start::Kind::saved)
+    throw std::logic_error("a saved start cannot be added to a vector");
   const IndexRange owned = owned_range(state);
   const WriteView entries(state);
   if (single_state_ >= 0) {

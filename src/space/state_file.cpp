@@ -46,7 +46,8 @@ void check_matches(const ArrayReader& reader, const std::string& path, const Con
                    " nodes has ", file_size(graph));
   }
   if (const auto labels = reader.labels(); !labels.empty() && labels != graph.labels()) {
-    throw BadInput(in_quotes(path), " was saved for other nodes than this graph's, or for another order of them");
+    throw BadInput(in_quotes(path),
+                   " was saved for other nodes than this graph's, or for another order of them");
   }
 }
 
@@ -86,8 +87,8 @@ void save_state(const std::string& path, const ContactGraph& graph, const StateS
       const double share = lumped ? static_cast<double>(std::exp(-space.log_multiplicity(index))) : 1;
       piece[set - first] = entries[index - owned.begin] * share;
     });
-    MPI_Reduce(writer ? MPI_IN_PLACE : piece.data(), writer ? piece.data() : nullptr, static_cast<int>(piece.size()),
-               MPI_DOUBLE, MPI_SUM, 0, comm);
+    MPI_Reduce(writer ? MPI_IN_PLACE : piece.data(), writer ? piece.data() : nullptr,
+               static_cast<int>(piece.size()), MPI_DOUBLE, MPI_SUM, 0, comm);
     on_first_rank(comm, [&] { writer->append(piece); });
   }
   on_first_rank(comm, [&] { writer->commit(); });

@@ -28,7 +28,8 @@ class ContactGraph {
 
   /// Each pair may be listed once, with a positive weight. Unless `directed`, a link acts both ways.
   /// Without `labels`, the nodes are labelled from 0.
-  ContactGraph(int nodes, std::vector<Link> links, bool directed = false, std::vector<std::string> labels = {});
+  ContactGraph(int nodes, std::vector<Link> links, bool directed = false,
+               std::vector<std::string> labels = {});
 
   /// An undirected graph whose `links` join parts of the given sizes.
   static ContactGraph of_parts(const std::vector<int>& part_sizes, std::vector<Link> links);

@@ -29,7 +29,9 @@ class Model {
   Variant variant() const { return variant_; }
   int node_count() const { return graph_.node_count(); }
 
-  double curing_rate(int node) const { return rates_.node_delta.empty() ? rates_.delta : rates_.node_delta[node]; }
+  double curing_rate(int node) const {
+    return rates_.node_delta.empty() ? rates_.delta : rates_.node_delta[node];
+  }
   double self_infection_rate(int node) const {
     return rates_.node_epsilon.empty() ? rates_.epsilon : rates_.node_epsilon[node];
   }
