@@ -1,0 +1,22 @@
+#include "sisq/analysis/transient.hpp"
+
+#include "sisq/cli/driver.hpp"
+#include "sisq/cli/questions.hpp"
+
+constexpr const char* description = R"(the exact distribution of the SIS epidemic over time.
+Solves ds/dt = Q^T s on the 2^N sets of infected nodes, where an infected node i cures at rate delta_i
+and a healthy node j is infected at rate epsilon_j + beta * sum_k a_kj x_k.
+
+  sisq-transient -graph florentine -tau 0.8 -start Medici -times 0:1:10
+)";
+
+int main(int argc, char** argv) {
+  return sisq::run_driver(argc, argv, "sisq-transient", description, {}, [](sisq::Driver& driver) {
+    const sisq::TransientOptions given = sisq::read_transient_options(driver.options());
+    driver.sweep([&](const sisq::Run& run) {
+      sisq::TransientOptions options = given;
+      options.save_state = run.file_name(given.save_state);
+      return sisq::record_of(sisq::transient(run.comm, run.model, run.start, options));
+    });
+  });
+}

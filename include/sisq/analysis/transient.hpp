@@ -1,0 +1,32 @@
+#pragma once
+
+#include "sisq/analysis/plan.hpp"
+#include "sisq/solve/propagate.hpp"
+
+namespace sisq {
+
+struct TransientOptions {
+  std::vector<double> times;
+  Propagator method = Propagator::automatic;
+  std::string save_state = {};  ///< A .npy or .h5 file for s(t) at the largest time.
+  Settings settings = {};
+};
+
+/// One entry for each time. A value that does not exist is NaN, with the reason in the notes.
+struct TransientResult {
+  RunInfo info;
+  std::vector<double> times = {};
+  std::vector<double> prevalence = {};              ///< The mean fraction of infected nodes.
+  std::vector<double> conditional_prevalence = {};  ///< The same, given that some node is infected.
+  std::vector<double> extinction_probability = {};  ///< That of the healthy state.
+  std::vector<double> extinction_density = {};      ///< Its derivative in time.
+  std::vector<double> survival_probability = {};    ///< That of all other states, accurate when it is tiny.
+  std::vector<std::vector<double>> node_probability = {};    ///< [time][node]
+  std::vector<std::vector<double>> count_distribution = {};  ///< [time][0 to N infected nodes]
+};
+
+/// The exact distribution s(t) = exp(t Qᵀ) s(0), and what follows from it. Collective.
+TransientResult transient(MPI_Comm comm, const Model& model, const Start& start,
+                          const TransientOptions& options);
+
+}  // namespace sisq

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <functional>
+
+#include "sisq/cli/problem.hpp"
+#include "sisq/cli/report.hpp"
+
+namespace sisq {
+
+/// One run of a sweep.
+struct Run {
+  MPI_Comm comm;
+  Model model;
+  Start start;
+  std::size_t index = 0;
+  std::size_t count = 1;
+
+  /// `path` itself for a single run. In a sweep, "s.npy" becomes "s-1.npy", "s-2.npy" and so on.
+  std::string file_name(const std::string& path) const;
+};
+
+/// What all drivers share: the problem's options, the sweep and the report.
+class Driver {
+ public:
+  Driver(std::string program, std::string description, Needs needs, bool wants_help);
+
+  /// For the driver's own options. Read them all before sweep().
+  Options& options() { return options_; }
+
+  /// Checks the options, loads the problem, calls `analyse` for each run, and writes the report. If a run
+  /// fails, those before it are written. Under -help it prints the help instead.
+  void sweep(const std::function<Record(const Run&)>& analyse);
+
+ private:
+  enum class Format { table, csv, json };
+
+  void write(const Report& report) const;
+
+  MPI_Comm comm_;
+  std::string program_;
+  std::string description_;
+  bool wants_help_;
+  Options options_;
+  ProblemOptions problem_;
+  Format format_ = Format::table;
+  std::optional<std::string> output_;
+};
+
+/// The whole of a driver's main(): starts PETSc, calls `body`, prints one message if it throws, and returns
+/// the exit status.
+int run_driver(int argc, char** argv, const std::string& program, const std::string& description, Needs needs,
+               const std::function<void(Driver&)>& body);
+
+}  // namespace sisq

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "sisq/io/text.hpp"
+
+namespace sisq {
+
+/// Typed, checked reads from PETSc's options database. Each read also enters the option in the help.
+/// A value that does not parse throws BadInput with the option's name.
+class Options {
+ public:
+  /// How an option appears in the help, as in {"-tol", "T", "the largest error"}.
+  struct Spec {
+    std::string name;
+    std::string value;
+    std::string meaning;
+  };
+
+  static constexpr std::size_t max_list_length = 100'000;
+
+  /// Starts a group in the help.
+  void section(const std::string& title);
+
+  std::optional<std::string> text(const Spec& spec);
+  std::optional<double> number(const Spec& spec);
+  std::optional<std::int64_t> integer(const Spec& spec, std::int64_t least, std::int64_t most);
+  std::optional<double> size(const Spec& spec);
+  /// `a,b,c`, where each item may also be `start:step:stop`.
+  std::optional<std::vector<double>> list(const Spec& spec);
+  bool flag(const std::string& name, const std::string& meaning);
+
+  /// The enumerator whose place in `names` holds the value given.
+  template <class Enum>
+  std::optional<Enum> choice(const std::string& name, const std::vector<std::string>& names,
+                             const std::string& meaning) {
+    const auto place = place_of_choice(name, names, meaning);
+    return place ? std::optional(static_cast<Enum>(*place)) : std::nullopt;
+  }
+
+  /// Whether any option begins with `prefix`, as in "-mfn_".
+  static bool any_with_prefix(const std::string& prefix);
+
+  /// Declares that a PETSc or SLEPc solver may run. `read` sets one up from the options and drops it, which
+  /// shows bad values and marks the good ones as used. It is skipped, but for the help, unless `will_run`.
+  void solver(std::function<void()> read, bool will_run = true);
+
+  void print_help() const;
+
+  /// Throws BadInput, with the nearest valid name, for an option that nothing has read. Before the work,
+  /// those that PETSc reads only during a solve are let through.
+  void check_all_used(bool work_is_done) const;
+
+  /// Everything in the database, as on a command line.
+  static std::string given();
+
+ private:
+  /// Empty if the option stands without a value.
+  std::optional<std::string> find(const Spec& spec);
+  std::optional<int> place_of_choice(const std::string& name, const std::vector<std::string>& names,
+                                     const std::string& meaning);
+
+  std::vector<std::string> names_;
+  std::string help_;
+  std::vector<std::pair<std::function<void()>, bool>> solvers_;
+};
+
+/// The numbers of a LIST. `name` is for messages.
+std::vector<double> parse_list(std::string_view text, const std::string& name);
+
+}  // namespace sisq

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <ostream>
+#include <variant>
+
+#include "sisq/graph/contact_graph.hpp"
+#include "sisq/io/text.hpp"
+
+namespace sisq {
+
+/// What the entries of an array belong to.
+enum class Axis {
+  none,
+  time,   ///< The record's `times`.
+  node,   ///< The graph's labels.
+  count,  ///< The number of infected nodes, from 0.
+  mode,   ///< Eigenvalues, from 1.
+  part    ///< Real and imaginary.
+};
+
+/// Numbers along one axis or two, row by row.
+struct Array {
+  Axis rows = Axis::none;
+  Axis columns = Axis::none;
+  std::size_t width = 1;
+  std::vector<double> values;
+  std::size_t height() const { return values.size() / width; }
+};
+
+/// The named results of one run, in order. A number that is not finite is written as missing.
+struct Record {
+  using Value = std::variant<bool, std::int64_t, double, std::string, Array>;
+  struct Field {
+    std::string name;
+    Value value;
+    bool is_result = true;  ///< Otherwise it tells how the results were obtained.
+  };
+
+  void add(std::string name, Value value) { fields.push_back({std::move(name), std::move(value)}); }
+  void add(std::string name, Axis axis, std::vector<double> values);
+  void add(std::string name, Axis rows, Axis columns, const std::vector<std::vector<double>>& values);
+  void add_detail(std::string name, Value value) {
+    fields.push_back({std::move(name), std::move(value), false});
+  }
+
+  /// Null if there is no such field.
+  const Value* find(const std::string& name) const;
+
+  std::vector<Field> fields;
+  Notes notes;
+};
+
+/// All that a driver puts out.
+struct Report {
+  /// The version of the layout of JSON and CSV results.
+  static constexpr int format = 1;
+
+  std::string program;
+  std::string options;
+  int ranks = 1;
+  ContactGraph graph;
+  double spectral_radius = 0;
+  Notes notes = {};
+  std::vector<Record> runs = {};
+  std::string failure = {};  ///< Why a sweep ended early.
+};
+
+void write_table(const Report& report, std::ostream& out);
+void write_csv(const Report& report, std::ostream& out);
+void write_json(const Report& report, std::ostream& out);
+
+/// The name of place `i` along an axis other than time.
+std::string axis_label(const Report& report, Axis axis, std::size_t i);
+
+}  // namespace sisq

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "sisq/io/text.hpp"
+#include "sisq/solve/accuracy.hpp"
+#include "sisq/space/start_distribution.hpp"
+
+// s(t) = exp(t Qᵀ) s(0) at many times in one pass. docs/methods.md derives the errors. All is collective.
+namespace sisq {
+
+/// Zeroes a vector on the states at which a chain is stopped, and returns the total that they held.
+using Drain = std::function<double(Vec)>;
+
+/// What to propagate, and how far.
+struct Journey {
+  const Generator& generator;
+  const StartDistribution& start;
+  std::vector<double> times;  ///< In any order.
+  double tolerance = 1e-10;   ///< On the 1-norm, of s(t) and of s(t) conditioned on survival.
+  /// A state with every node infected that ever can be. Long horizons need it.
+  Index top_state = -1;
+  bool keep_state = false;   ///< Whether to return the whole vector at the largest time.
+  bool spare_vector = true;  ///< Without a third vector, `keep_state` takes a second pass.
+  /// Stops the chain at other states than the healthy one. Only uniformization can.
+  Drain drain = {};
+};
+
+/// The distribution at one time.
+struct Snapshot {
+  /// Of the states that do not stop the chain, divided by e^log_scale, so that it keeps its digits when they
+  /// are beyond a double's range. Its flow is that into the states that do.
+  Census census;
+  long double log_scale = 0;
+  double absorbed = 0;  ///< The probability that the chain has stopped.
+  /// If not, survival is less likely than the tolerance, and the census is empty.
+  bool conditional_known = true;
+};
+
+struct Propagation {
+  std::vector<Snapshot> snapshots;  ///< One for each time.
+  Accuracy accuracy;
+  std::string method;
+  Notes notes = {};
+  Owned<Vec> state = {};
+};
+
+enum class Propagator { automatic, krylov, uniformization, chebyshev };
+
+std::string name_of(Propagator method);
+
+/// What `automatic` means when the largest exit rate times the largest time is `jumps`.
+Propagator fastest_propagator(double jumps);
+
+/// The vectors that a method holds, apart from the one for `keep_state`.
+int vectors_needed(Propagator method);
+
+/// Throws BadInput unless there are times, and none is negative or absurd.
+void check_times(const std::vector<double>& times);
+
+/// Where Chebyshev or Krylov cannot reach the tolerance, uniformization takes over, and a note says why.
+/// Throws NotConverged if it cannot either.
+Propagation propagate(const Journey& journey, Propagator method = Propagator::automatic);
+
+/// Reads SLEPc's `-mfn_` options as the Krylov method will, so that a bad one shows before the work.
+void check_krylov_options(MPI_Comm comm);
+
+}  // namespace sisq

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cmath>
+
+#include "sisq/solve/propagate.hpp"
+
+namespace sisq {
+
+/// The iterates x_k = P^k x_0 of P = I + Qᵀ/Λ, in two vectors. No entry of P is negative, so each entry of an
+/// iterate keeps its relative accuracy. What reaches a stopping state is taken out. All is collective.
+class UniformizedChain {
+ public:
+  /// Without a `drain`, the healthy state stops the chain unless there is self-infection.
+  UniformizedChain(const Generator& generator, const std::function<void(Vec)>& assign_start,
+                   Drain drain = {});
+
+  /// Λ. It is a little above the largest exit rate, so that no diagonal entry of P cancels.
+  static double rate_for(const Generator& generator);
+
+  struct Iterate {
+    Index step = -1;
+    Census census;             ///< Scaled to a total of 1. Its flow is that into the stopping states.
+    long double log_kept = 0;  ///< Of the probability that has not been taken out.
+    long double absorbed = 0;  ///< What has been.
+    double loss = 0;           ///< The share of the kept probability that the next step takes out.
+    bool is_empty() const { return std::isinf(log_kept); }
+  };
+
+  /// Moves to x_0 first, and then to each next iterate. One pass.
+  const Iterate& next();
+
+  /// Adds `weight` times the current iterate to `sum`.
+  void add_to(Vec sum, long double weight) const;
+
+  /// By how much the entry that grows fastest in this step outgrows the total. It tends to 0 as the
+  /// conditioned distribution settles, and no entry grows faster in any later step.
+  double excess_growth() const;
+
+ private:
+  const Generator& generator_;
+  Drain drain_;
+  double rate_;
+  Owned<Vec> current_;
+  Owned<Vec> following_;
+  long double log_scale_ = 0;  ///< The vectors hold the iterates divided by its exponential.
+  double held_ = 1;            ///< The total of `current_`.
+  long double absorbed_next_ = 0;
+  Iterate iterate_;
+};
+
+/// The logarithm of the Poisson probability of `count` at this `mean`.
+long double log_poisson(Index count, long double mean);
+
+/// The logarithm of a bound on the Poisson probability of more than `count`.
+long double log_poisson_tail(Index count, long double mean);
+
+}  // namespace sisq

@@ -1,0 +1,80 @@
+// One field to a line, so that a file can be read by eye and a long array takes no line for each number.
+#include <nlohmann/json.hpp>
+
+#include "sisq/cli/report.hpp"
+#include "sisq/petsc/session.hpp"
+
+namespace sisq {
+namespace {
+
+using Json = nlohmann::json;
+
+Json json_of(const Array& array) {
+  if (array.columns == Axis::none) return array.values;
+  Json rows = Json::array();
+  const auto width = static_cast<std::ptrdiff_t>(array.width);
+  for (auto row = array.values.begin(); row != array.values.end(); row += width)
+    rows.push_back(std::vector(row, row + width));
+  return rows;
+}
+
+template <class Scalar>
+Json json_of(const Scalar& value) {
+  return value;
+}
+
+/// Writes the braces and the members of one object.
+class ObjectWriter {
+ public:
+  ObjectWriter(std::ostream& out, int depth) : out_(out), indent_(2 * depth, ' ') {}
+
+  std::ostream& key(const std::string& name) {
+    return out_ << std::exchange(separator_, ",\n") << indent_ << "  " << Json(name) << ": ";
+  }
+  void member(const std::string& name, const Json& value) {
+    key(name) << value.dump(-1, ' ', false, Json::error_handler_t::replace);
+  }
+  void close() { out_ << '\n' << indent_ << '}'; }
+
+ private:
+  std::ostream& out_;
+  std::string indent_;
+  const char* separator_ = "{\n";
+};
+
+}  // namespace
+
+void write_json(const Report& report, std::ostream& out) {
+  ObjectWriter top(out, 0);
+  top.member("format", Report::format);
+  top.member("program", report.program);
+  top.member("version", version());
+  top.member("options", report.options);
+  top.member("ranks", report.ranks);
+  top.member("notes", report.notes);
+  if (!report.failure.empty()) top.member("failure", report.failure);
+
+  ObjectWriter graph(top.key("graph"), 1);
+  graph.member("nodes", report.graph.node_count());
+  graph.member("links", report.graph.link_count());
+  graph.member("directed", report.graph.directed());
+  graph.member("weighted", report.graph.weighted());
+  graph.member("labels", report.graph.labels());
+  graph.member("spectral_radius", report.spectral_radius);
+  graph.close();
+
+  top.key("runs") << '[';
+  for (const Record& record : report.runs) {
+    ObjectWriter run(out << (&record == report.runs.data() ? "" : ", "), 1);
+    for (const Record::Field& field : record.fields) {
+      run.member(field.name, std::visit([](const auto& value) { return json_of(value); }, field.value));
+    }
+    run.member("notes", record.notes);
+    run.close();
+  }
+  out << ']';
+  top.close();
+  out << '\n';
+}
+
+}  // namespace sisq

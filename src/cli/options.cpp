@@ -1,0 +1,180 @@
+#include "sisq/cli/options.hpp"
+
+#include <petscsys.h>
+
+#include <algorithm>
+#include <cmath>
+#include <iostream>
+
+#include "sisq/petsc/collective.hpp"
+#include "sisq/petsc/error.hpp"
+
+namespace sisq {
+namespace {
+
+std::vector<std::string> unused_options() {
+  PetscInt count = 0;
+  char** names = nullptr;
+  char** values = nullptr;
+  check(PetscOptionsLeftGet(nullptr, &count, &names, &values));
+  std::vector<std::string> unused(count);
+  for (PetscInt i = 0; i < count; ++i) unused[i] = concat('-', names[i]);
+  check(PetscOptionsLeftRestore(nullptr, &count, &names, &values));
+  return unused;
+}
+
+bool starts_with_any(const std::string& name, std::initializer_list<const char*> prefixes) {
+  return std::any_of(prefixes.begin(), prefixes.end(),
+                     [&](const char* prefix) { return name.starts_with(prefix); });
+}
+
+bool is_read_at_exit(const std::string& name) {
+  constexpr std::array names{"-options_left",    "-options_view", "-log_view",     "-memory_view",
+                             "-malloc_view",     "-malloc_dump",  "-objects_dump", "-citations",
+                             "-get_total_flops", "-skip_petscrc", "-options_file"};
+  return std::find(names.begin(), names.end(), name) != names.end();
+}
+
+bool is_solver_option(const std::string& name) {
+  return starts_with_any(name, {"-mfn_", "-fn_", "-ksp_", "-pc_", "-eps_", "-st_", "-bv_", "-ds_", "-ts_",
+                                "-snes_", "-mat_", "-sub_"});
+}
+
+bool is_read_in_a_solve(const std::string& name) {
+  const auto has = [&](const char* part) { return name.find(part) != std::string::npos; };
+  return starts_with_any(name, {"-graph_eps_", "-sub_", "-mat_"}) ||
+         (is_solver_option(name) && (has("_view") || has("_converged_reason") || has("_error_")));
+}
+
+}  // namespace
+
+void Options::section(const std::string& title) { help_ += concat('\n', title, ":\n"); }
+
+std::optional<std::string> Options::find(const Spec& spec) {
+  constexpr std::size_t column = 30;
+  const std::string usage = concat("  ", spec.name, ' ', spec.value);
+  const std::string gap =
+      usage.size() < column ? std::string(column - usage.size(), ' ') : '\n' + std::string(column, ' ');
+  help_ += concat(usage, gap, spec.meaning, '\n');
+  names_.push_back(spec.name);
+  const char* value = nullptr;
+  PetscBool found = PETSC_FALSE;
+  check(PetscOptionsFindPair(nullptr, nullptr, spec.name.c_str(), &value, &found));
+  if (!found) return {};
+  return value != nullptr ? value : "";
+}
+
+std::optional<std::string> Options::text(const Spec& spec) {
+  auto value = find(spec);
+  if (value && value->empty()) throw BadInput(spec.name, " needs a value: ", spec.name, ' ', spec.value);
+  return value;
+}
+
+std::optional<double> Options::number(const Spec& spec) {
+  const auto value = text(spec);
+  if (!value) return {};
+  if (const auto parsed = parse_number(*value)) return parsed;
+  throw BadInput(spec.name, " takes one finite number, not ", in_quotes(*value));
+}
+
+std::optional<std::int64_t> Options::integer(const Spec& spec, std::int64_t least, std::int64_t most) {
+  const auto value = text(spec);
+  if (!value) return {};
+  auto parsed = parse_integer(*value);
+  if (const auto real = parse_number(*value);
+      !parsed && real && *real == std::floor(*real) && std::abs(*real) < 0x1p53) {
+    parsed = static_cast<std::int64_t>(*real);
+  }
+  if (parsed && least <= *parsed && *parsed <= most) return parsed;
+  throw BadInput(spec.name, " takes a whole number from ", least, " to ", most, ", not ", in_quotes(*value));
+}
+
+std::optional<double> Options::size(const Spec& spec) {
+  const auto value = text(spec);
+  if (!value) return {};
+  if (const auto parsed = parse_size(*value)) return parsed;
+  throw BadInput(spec.name, " takes a size such as 512M or 16GiB, not ", in_quotes(*value));
+}
+
+std::optional<std::vector<double>> Options::list(const Spec& spec) {
+  const auto value = text(spec);
+  return value ? std::optional(parse_list(*value, spec.name)) : std::nullopt;
+}
+
+bool Options::flag(const std::string& name, const std::string& meaning) {
+  const auto value = find({name, "", meaning});
+  if (!value) return false;
+  PetscBool on = PETSC_FALSE;
+  try {
+    check(PetscOptionsStringToBool(value->c_str(), &on));
+  } catch (const Error&) {
+    throw BadInput(name, " stands alone or takes true or false, not ", in_quotes(*value));
+  }
+  return on;
+}
+
+std::optional<int> Options::place_of_choice(const std::string& name, const std::vector<std::string>& names,
+                                            const std::string& meaning) {
+  const auto value = text({name, join(names, "|"), meaning});
+  if (!value) return {};
+  const auto found = std::find(names.begin(), names.end(), lower_case(*value));
+  if (found == names.end()) throw BadInput(name, " takes ", join(names, " or "), ", not ", in_quotes(*value));
+  return static_cast<int>(found - names.begin());
+}
+
+bool Options::any_with_prefix(const std::string& prefix) {
+  return (' ' + lower_case(given())).find(' ' + prefix) != std::string::npos;
+}
+
+void Options::solver(std::function<void()> read, bool will_run) {
+  solvers_.emplace_back(std::move(read), will_run);
+}
+
+void Options::print_help() const {
+  if (rank_of(PETSC_COMM_WORLD) == 0) {
+    std::cout
+        << help_
+        << "\nA LIST is a,b,c or start:step:stop. PETSc's options work too, such as -options_file FILE, "
+        << "-log_view and those below.\n"
+        << std::flush;
+  }
+  check(PetscOptionsSetValue(nullptr, "-help", nullptr));
+  for (const auto& solver : solvers_) solver.first();
+  check(PetscOptionsClearValue(nullptr, "-help"));
+}
+
+void Options::check_all_used(bool work_is_done) const {
+  for (const auto& [read, will_run] : solvers_) {
+    if (will_run && !work_is_done) read();
+  }
+  std::vector<std::string> valid = names_;
+  valid.insert(valid.end(), {"-help", "-options_file", "-log_view"});
+  for (const std::string& option : unused_options()) {
+    const std::string name = lower_case(option);
+    if (is_read_at_exit(name) || (!work_is_done && is_read_in_a_solve(name))) continue;
+    if (!is_solver_option(name)) {
+      throw BadInput("unknown option ", in_quotes(option), "; the nearest is ", nearest(name, valid),
+                     " (-help lists all)");
+    }
+    std::vector<std::string> common;
+    for (const char* solver : {"-mfn", "-ksp", "-eps"}) {
+      for (const char* ending : {"_type", "_max_it", "_monitor", "_view", "_converged_reason"})
+        common.push_back(concat(solver, ending));
+    }
+    common.insert(common.end(), {"-mfn_tol", "-mfn_ncv", "-ksp_rtol", "-ksp_gmres_restart", "-pc_type",
+                                 "-eps_tol", "-eps_ncv"});
+    const std::string guess = nearest(name, common);
+    throw BadInput("no solver of this run reads ", in_quotes(option), "; check -method",
+                   guess == name ? "" : " and the spelling (the nearest common name is " + guess + ")");
+  }
+}
+
+std::string Options::given() {
+  char* all = nullptr;
+  check(PetscOptionsGetAll(nullptr, &all));
+  std::string text(trim(all));
+  check(PetscFree(all));
+  return text;
+}
+
+}  // namespace sisq

@@ -1,0 +1,132 @@
+#include "sisq/cli/problem.hpp"
+
+#include <algorithm>
+
+#include "sisq/graph/load_graph.hpp"
+#include "sisq/model/node_rates.hpp"
+
+namespace sisq {
+
+ProblemOptions::ProblemOptions(Options& options, Needs needs) : needs_(needs) {
+  options.section("The graph");
+  graph_ = options.text({"-graph", "G", "an edge list, or one of " + join(graph_families(), " ")});
+  graph_options_.directed =
+      options.flag("-directed", "a line 'a b' means that a infects b; on ring and path, i infects i+1");
+  graph_options_.use_weights =
+      options.choice<int>("-weights", {"use", "ignore"}, "a link's rate is beta times its weight (use)") != 1;
+  if (const auto repeats = options.choice<int>("-repeats", {"sum", "max", "first"},
+                                               "the weight of a pair listed with different ones")) {
+    graph_options_.repeats = std::array{Repeats::sum, Repeats::max, Repeats::first}.at(*repeats);
+  }
+  graph_options_.seed =
+      options.integer({"-graph_seed", "S", "the seed of a random family (1)"}, 0, INT64_MAX).value_or(1);
+
+  options.section("The rates");
+  if (needs.infection_rate) {
+    tau_ = options.list({"-tau", "LIST", "beta / delta; one run for each value"});
+    beta_ = options.list({"-beta", "LIST", "or the infection rate of a link"});
+    tau_rel_ = options.list({"-tau_rel", "LIST", "or tau times the spectral radius"});
+  }
+  rates_.beta = 0;
+  rates_.delta = options.number({"-delta", "D", "the curing rate (1)"}).value_or(1);
+  rates_.epsilon = options.number({"-epsilon", "E", "the self-infection rate (0)"}).value_or(0);
+  node_rates_ = options.text({"-node_rates", "FILE", "lines of 'label delta [epsilon]'"});
+  variant_ =
+      options.choice<Variant>("-model", {"sis", "msis"}, "in msis the last infected node cannot cure (sis)")
+          .value_or(Variant::sis);
+
+  if (needs.start == Needs::StartDefault::no_start) return;
+  options.section("The start");
+  start_labels_ =
+      options.text({"-start", "all|LABEL,...",
+                    concat("the nodes infected at time 0 (",
+                           needs.start == Needs::StartDefault::all ? "all" : "the first node", ")")});
+  start_count_ =
+      options.integer({"-start_count", "K", "or K nodes chosen at random"}, 0, ContactGraph::max_nodes);
+  start_file_ = options.text({"-start_state", "FILE", "or a saved distribution"});
+}
+
+void ProblemOptions::validate() const {
+  if (!graph_)
+    throw BadInput(
+        "no graph is given; set -graph to a file or a family, as in -graph ring:12 (-help lists all)");
+  const int rates_given = tau_.has_value() + beta_.has_value() + tau_rel_.has_value();
+  if (needs_.infection_rate && rates_given != 1)
+    throw BadInput("give exactly one of -tau, -beta and -tau_rel");
+  for (const auto& [name, values] : {std::pair{"-tau", tau_}, {"-beta", beta_}, {"-tau_rel", tau_rel_}}) {
+    if (values && *std::min_element(values->begin(), values->end()) < 0)
+      throw BadInput(name, " cannot be negative");
+  }
+  if (rates_given == 1 && !beta_ && rates_.delta == 0)
+    throw BadInput("tau = beta / delta means nothing at -delta 0; give -beta");
+  if (start_labels_.has_value() + start_count_.has_value() + start_file_.has_value() > 1) {
+    throw BadInput("give only one of -start, -start_count and -start_state");
+  }
+}
+
+ContactGraph ProblemOptions::load_graph(MPI_Comm comm, Notes& notes) const {
+  return sisq::load_graph(comm, graph_.value_or(""), graph_options_, &notes);
+}
+
+Model ProblemOptions::load_model(MPI_Comm comm, const ContactGraph& graph) const {
+  return {graph, node_rates_ ? read_node_rates(read_text_file(comm, *node_rates_), graph, rates_) : rates_,
+          variant_};
+}
+
+Start ProblemOptions::start(const ContactGraph& graph) const {
+  if (start_count_) return Start::random_set(static_cast<int>(*start_count_));
+  if (start_file_) return Start::saved(*start_file_);
+  if (!start_labels_)
+    return needs_.start == Needs::StartDefault::first_node ? Start::nodes({0}) : Start::all();
+  if (start_labels_->find(',') != std::string::npos || start_labels_ == "all") {
+    const std::vector<std::string> known = graph.labels();
+    const bool is_label = std::find(known.begin(), known.end(), *start_labels_) != known.end();
+    if (start_labels_ == "all" && is_label) {
+      throw BadInput("a node is labelled 'all'; write '-start all,' for that node, or -start_count ",
+                     graph.node_count(), " for every node");
+    }
+    if (is_label) return Start::labelled(graph, {*start_labels_});
+    if (start_labels_ == "all") return Start::all();
+  }
+  std::vector<std::string> labels;
+  for (const std::string_view label : split(*start_labels_, ',')) {
+    if (!label.empty()) labels.emplace_back(label);
+  }
+  if (labels.empty()) throw BadInput("-start names no node");
+  return Start::labelled(graph, labels);
+}
+
+std::vector<double> ProblemOptions::betas(const Model& model, double spectral_radius) const {
+  if (beta_) return *beta_;
+  if (tau_rel_ && !(spectral_radius > 0))
+    throw BadInput("-tau_rel needs a positive spectral radius, which this graph lacks; give -tau");
+  std::vector<double> betas = tau_.value_or(tau_rel_.value_or(std::vector{0.0}));
+  for (double& beta : betas) beta = beta * model.rates().delta / (tau_rel_ ? spectral_radius : 1);
+  return betas;
+}
+
+Settings read_settings(Options& options) {
+  Settings settings;
+  options.section("Accuracy and resources");
+  settings.tolerance =
+      options
+          .number({"-tol", "T",
+                   "the 1-norm error of a distribution, the relative error of a time or rate (1e-10)"})
+          .value_or(settings.tolerance);
+  options.choice<int>("-precision", {"double"}, "of the vectors");
+  settings.symmetry =
+      options.choice<Symmetry>("-symmetry", {"auto", "none"}, "none means all 2^N states (auto)")
+          .value_or(settings.symmetry);
+  settings.operator_kind = options
+                               .choice<Operator>("-operator", {"auto", "matfree", "assembled"},
+                                                 "how the generator is applied (auto)")
+                               .value_or(settings.operator_kind);
+  settings.ordering = options.choice<Ordering>("-ordering", {"binary", "gray", "level"},
+                                               "the order of the states in an assembled matrix (binary)");
+  settings.memory_limit =
+      options.size({"-memory_limit", "SIZE", "for each machine, as in 16G (what is free)"});
+  settings.dry_run = options.flag("-dry_run", "print the plan and stop");
+  return settings;
+}
+
+}  // namespace sisq

@@ -1,0 +1,133 @@
+// s(t) = Σ_k c_k T_k(P) s(0) with P = I + Qᵀ/Λ and c_k = 2 e^-λ I_k(λ), λ = Λt; c_0 is half that. P is not
+// normal, so the terms may grow. The error follows from their measured norms, as exp(t Qᵀ) does not increase
+// a 1-norm.
+#include <cmath>
+#include <numeric>
+
+#include "sisq/io/progress.hpp"
+#include "solve/propagators.hpp"
+
+namespace sisq {
+namespace {
+
+/// The c_k down to 1e-40, by the backward recurrence for I_k / I_(k-1) and the fact that they sum to 1.
+std::vector<double> coefficients(double lambda) {
+  if (lambda == 0) return {1};
+  std::vector<long double> terms(static_cast<std::size_t>(std::sqrt(250 * lambda)) + 60);
+  for (std::size_t k = terms.size() - 2; k > 0; --k) terms[k] = 1 / (2.0L * k / lambda + terms[k + 1]);
+  terms[0] = 2;
+  std::partial_sum(terms.begin(), terms.end(), terms.begin(), std::multiplies());
+  terms[0] = 1;
+  const long double total = std::accumulate(terms.begin(), terms.end(), 0.0L);
+  std::vector<double> result;
+  for (std::size_t k = 0; k < terms.size() && terms[k] > 1e-40 * total; ++k) {
+    result.push_back(static_cast<double>(terms[k] / total));
+  }
+  return result;
+}
+
+/// S_k = Σ_(j>k) (j − k) c_j, which is the integral of c_k / 2 over λ: how much a fault in term k + 1 counts.
+std::vector<double> sensitivities(const std::vector<double>& c) {
+  std::vector<double> sums(c.size() + 2, 1e-38);
+  double tail = 0;
+  for (std::size_t k = c.size() - 1; k > 0; --k) {
+    tail += c[k];
+    sums[k - 1] = sums[k] + tail;
+  }
+  return sums;
+}
+
+/// Σ c_k T_k(P) s(0) by Clenshaw's rule, in two vectors.
+Owned<Vec> clenshaw(const Journey& journey, const std::vector<double>& c) {
+  const Generator& generator = journey.generator;
+  Owned<Vec> newer = generator.create_vector();
+  Owned<Vec> older = generator.create_vector();
+  Progress progress("forming the state");
+  for (std::size_t k = c.size(); k-- > 0;) {
+    const double factor = k == 0 ? 1 : 2;
+    generator.apply(Side::forward, newer, older, {factor / generator.max_exit_rate(), factor, -1});
+    std::swap(newer, older);
+    journey.start.add_to(newer, c[k]);
+    progress.report(1 - static_cast<double>(k) / static_cast<double>(c.size()));
+  }
+  return newer;
+}
+
+double least_survival(const std::vector<Snapshot>& snapshots, const std::vector<double>& times) {
+  double least = 1;
+  for (std::size_t j = 0; j < times.size(); ++j) {
+    if (times[j] > 0) least = std::min(least, snapshots[j].census.alive());
+  }
+  return least;
+}
+
+/// Sums the series into `result`, and returns how many terms it took.
+std::size_t sum_series(const Journey& journey, const std::vector<std::vector<double>>& c,
+                       Propagation& result) {
+  const Generator& generator = journey.generator;
+  const std::vector<double>& longest = c[latest(journey.times)];
+  const std::vector<double> sensitivity = sensitivities(longest);
+  const auto expected_terms = static_cast<double>(std::count_if(
+      sensitivity.begin(), sensitivity.end(), [&](double s) { return s > journey.tolerance / 100; }));
+  Owned<Vec> term = generator.create_vector();
+  Owned<Vec> other = generator.create_vector();
+  journey.start.assign_to(term);
+  Progress progress("chebyshev");
+  double previous_norm = 0;
+  double passes = 0;  // Each weighted by its norm and its sensitivity.
+  for (std::size_t k = 0; k <= longest.size(); ++k) {
+    Census census;
+    const double factor = k == 0 ? 1 : 2;
+    generator.apply(Side::forward, term, other,
+                    {factor / generator.max_exit_rate(), factor, k == 0 ? 0.0 : -1.0}, &census);
+    passes += 2 * sensitivity[k] * census.norm;
+    if (!(2 * passes * unit_roundoff <= journey.tolerance)) break;
+    if (k > 0) {
+      const double truncation = sensitivity[k - 1] * census.norm + sensitivity[k] * previous_norm;
+      const double survival =
+          truncation < journey.tolerance ? least_survival(result.snapshots, journey.times) : 1;
+      if (truncation < journey.tolerance &&
+          !(2 * passes * unit_roundoff < 0.7 * journey.tolerance * survival)) {
+        throw NotConverged("survival is too unlikely for its rounding");
+      }
+      if (truncation <= journey.tolerance * survival / 4) {
+        result.accuracy =
+            accuracy_after(generator, truncation / survival, passes / survival, journey.tolerance);
+        return k;
+      }
+    }
+    for (std::size_t j = 0; j < c.size(); ++j) {
+      if (k < c[j].size()) result.snapshots[j].census.add(c[j][k], census);
+    }
+    if (result.state != nullptr && k < longest.size()) check(VecAXPY(result.state, longest[k], term));
+    previous_norm = census.norm;
+    std::swap(term, other);
+    progress.report(static_cast<double>(k + 1) / expected_terms);
+  }
+  throw NotConverged("its terms grew too large");
+}
+
+}  // namespace
+
+Propagation by_chebyshev(const Journey& journey) {
+  const Generator& generator = journey.generator;
+  Propagation result;
+  std::vector<std::vector<double>> c;
+  for (const double time : journey.times) {
+    c.push_back(coefficients(generator.max_exit_rate() * time));
+    result.snapshots.push_back({Census(generator.space().node_count(), generator.rates().count())});
+  }
+  if (journey.keep_state && journey.spare_vector) result.state = generator.create_vector();
+  const std::size_t terms = sum_series(journey, c, result);
+  if (journey.keep_state && !journey.spare_vector) {
+    c[latest(journey.times)].resize(terms);
+    result.state = clenshaw(journey, c[latest(journey.times)]);
+  }
+  if (healthy_absorbs(generator)) {
+    for (Snapshot& snapshot : result.snapshots)
+      snapshot.absorbed = std::exchange(snapshot.census.levels[0], 0);
+  }
+  return result;
+}
+
+}  // namespace sisq

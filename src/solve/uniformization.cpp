@@ -1,0 +1,203 @@
+// s(t) = Σ_k Poisson(k; Λt) x_k. The census is linear, so one run of the iterates serves all times.
+#include <boost/math/special_functions/gamma.hpp>
+
+#include "sisq/io/progress.hpp"
+#include "solve/propagators.hpp"
+#include "solve/settling.hpp"
+
+namespace sisq {
+namespace {
+
+using Iterate = UniformizedChain::Iterate;
+
+/// The logarithm of the Poisson probability of `count` or more.
+long double log_at_least(Index count, long double mean) {
+  if (count == 0 || mean > 2.0L * count + 200) return 0;
+  return std::log(boost::math::gamma_p(static_cast<long double>(count), mean));
+}
+
+/// The Poisson sum for one output time.
+class PoissonSum {
+ public:
+  /// Survival is at least e^-`decay`.
+  PoissonSum(long double mean, long double decay, Census zero)
+      : mean_(mean), log_negligible_(-decay - 60), snapshot_{std::move(zero), -INFINITY} {}
+
+  bool done() const { return done_; }
+  long double mean() const { return mean_; }
+  double truncation() const { return truncation_; }
+
+  /// Adds a term and returns its weight. The sum is done when the rest is below `tolerance` times survival.
+  long double add(const Iterate& iterate, double tolerance) {
+    if (iterate.is_empty()) return close(iterate, iterate, 0);
+    const long double log_weight = log_poisson(iterate.step, mean_);
+    if (iterate.step < mean_ && log_weight < log_negligible_) return 0;
+    const long double weight = std::exp(log_weight);
+    add_census(log_weight + iterate.log_kept, iterate.census);
+    absorbed_ += weight * iterate.absorbed;
+    const long double log_tail = log_poisson_tail(iterate.step, mean_);
+    if (log_tail < std::log(tolerance)) {
+      const long double log_alive = snapshot_.log_scale + std::log(snapshot_.census.alive());
+      const long double log_error = log_tail + std::max(0.0L, iterate.log_kept - log_alive);
+      truncation_ = mean_ == 0 ? 0 : static_cast<double>(std::exp(log_error));
+      done_ = truncation_ <= tolerance;
+    }
+    return weight;
+  }
+
+  /// Adds all terms from `iterate` on, as if they had the shape and the loss of `limit`. Returns their
+  /// weight.
+  long double close(const Iterate& iterate, const Iterate& limit, double error) {
+    const long double log_rest = log_at_least(iterate.step, mean_);
+    const long double log_weight =
+        log_at_least(iterate.step, mean_ * (1 - static_cast<long double>(limit.loss))) - mean_ * limit.loss -
+        iterate.step * std::log1p(-static_cast<long double>(limit.loss));
+    if (!iterate.is_empty()) add_census(log_weight + iterate.log_kept, limit.census);
+    absorbed_ += std::exp(log_rest) *
+                 (iterate.absorbed - std::exp(iterate.log_kept) * std::expm1(log_weight - log_rest));
+    truncation_ = error;
+    done_ = true;
+    return std::exp(log_weight);
+  }
+
+  /// Ends the sum where hardly anything survives, without knowing its shape.
+  void give_up(const Iterate& iterate) {
+    snapshot_.census.scale(0);
+    snapshot_.conditional_known = false;
+    absorbed_ = 1;
+    truncation_ = 2 * static_cast<double>(std::exp(iterate.log_kept));
+    done_ = true;
+  }
+
+  Snapshot take() {
+    snapshot_.absorbed = static_cast<double>(absorbed_);
+    return std::move(snapshot_);
+  }
+
+ private:
+  void add_census(long double log_weight, const Census& census) {
+    if (log_weight > snapshot_.log_scale + 20) {
+      snapshot_.census.scale(static_cast<double>(std::exp(snapshot_.log_scale - log_weight)));
+      snapshot_.log_scale = log_weight;
+    }
+    snapshot_.census.add(static_cast<double>(std::exp(log_weight - snapshot_.log_scale)), census);
+  }
+
+  long double mean_;
+  long double log_negligible_;
+  Snapshot snapshot_;
+  long double absorbed_ = 0;
+  double truncation_ = 0;
+  bool done_ = false;
+};
+
+std::vector<PoissonSum> sums_for(const Journey& journey) {
+  const Generator& generator = journey.generator;
+  const long double rate = UniformizedChain::rate_for(generator);
+  long double fastest_loss = journey.drain || !healthy_absorbs(generator) ? rate : 0;
+  for (int c = 0; c < generator.rates().count(); ++c) {
+    fastest_loss = std::max<long double>(fastest_loss, generator.rates().curing(c));
+  }
+  std::vector<PoissonSum> sums;
+  sums.reserve(journey.times.size());
+  for (const double time : journey.times) {
+    sums.emplace_back(rate * time, fastest_loss * time,
+                      Census(generator.space().node_count(), generator.rates().count()));
+  }
+  return sums;
+}
+
+/// Σ weights[k] P^k s(0) by Horner's rule, in two vectors.
+Owned<Vec> horner(const Journey& journey, const std::vector<double>& weights) {
+  const Generator& generator = journey.generator;
+  Owned<Vec> sum = generator.create_vector();
+  Owned<Vec> work = generator.create_vector();
+  Progress progress("forming the state");
+  for (auto weight = weights.rbegin(); weight != weights.rend(); ++weight) {
+    generator.apply(Side::forward, sum, work, {1 / UniformizedChain::rate_for(generator), 1, 0});
+    std::swap(sum, work);
+    journey.start.add_to(sum, *weight);
+    progress.report(static_cast<double>(weight - weights.rbegin()) / static_cast<double>(weights.size()));
+  }
+  return sum;
+}
+
+/// Runs the chain until all sums are done. Returns the weights of the iterates at the largest time.
+std::vector<double> run_chain(const Journey& journey, std::vector<PoissonSum>& sums, Propagation& result) {
+  PoissonSum& last = sums[latest(journey.times)];
+  const auto steps_for = [](const PoissonSum& sum) {
+    return static_cast<double>(sum.mean() + 7 * std::sqrt(sum.mean()) + 8);
+  };
+  // Rounding may take half the tolerance.
+  const double most_steps = std::min(journey.tolerance / (4 * unit_roundoff), 1e9);
+  const double probe_steps =
+      last.mean() > long_horizon / 8 ? std::min({steps_for(last) / 3, most_steps, 1e6}) : 0;
+  Settling settling(journey, static_cast<Index>(probe_steps));
+
+  UniformizedChain chain(
+      journey.generator, [&](Vec x) { journey.start.assign_to(x); }, journey.drain);
+  if (journey.keep_state && journey.spare_vector) result.state = journey.generator.create_vector();
+  std::vector<double> weights;
+  Progress progress("uniformization");
+  for (bool all_done = false; !all_done;) {
+    const Iterate& iterate = chain.next();
+    const auto step = static_cast<double>(iterate.step);
+    const std::optional<double> settled = settling.test(chain, iterate);
+    const bool hardly_alive = iterate.log_kept < std::log(journey.tolerance / 8);
+    all_done = true;
+    for (PoissonSum& sum : sums) {
+      if (sum.done()) continue;
+      long double weight = 0;
+      if (settled) {
+        weight = sum.close(iterate, settling.limit(), *settled);
+      } else if (sum.mean() > most_steps && hardly_alive && !iterate.is_empty() &&
+                 (!settling.hopeful() || step >= most_steps)) {
+        sum.give_up(iterate);
+      } else {
+        weight = sum.add(iterate, journey.tolerance / 4);
+      }
+      all_done = all_done && sum.done();
+      if (&sum != &last || !journey.keep_state) continue;
+      weights.push_back(static_cast<double>(weight));
+      if (result.state != nullptr && weight > 1e-30 * journey.tolerance) chain.add_to(result.state, weight);
+    }
+    const bool stuck = last.mean() > most_steps && !settling.hopeful() && step > most_steps / 4 &&
+                       iterate.log_kept - iterate.loss * most_steps > std::log(journey.tolerance);
+    if (!all_done && (step > most_steps + 50 || stuck)) {
+      throw NotConverged("time ", journey.times[latest(journey.times)], " takes ",
+                         format_number(steps_for(last), 2), " steps, too many for a tolerance of ",
+                         journey.tolerance, ", and the distribution has not settled after ", iterate.step,
+                         "; ask for earlier -times or a larger -tol");
+    }
+    if (all_done) {
+      double truncation = 0;
+      for (const PoissonSum& sum : sums) truncation = std::max(truncation, sum.truncation());
+      result.accuracy = accuracy_after(journey.generator, truncation, step, journey.tolerance);
+    }
+    if (settled) {
+      result.accuracy.is_bound = false;
+      result.notes.push_back(concat("the distribution given survival had settled by t = ",
+                                    format_number(step / UniformizedChain::rate_for(journey.generator), 3),
+                                    "; later times continue it at the decay rate"));
+    }
+    progress.report(settling.hopeful() ? 0 : step / std::min(steps_for(last), most_steps));
+  }
+  return weights;
+}
+
+}  // namespace
+
+Propagation by_uniformization(const Journey& journey) {
+  std::vector<PoissonSum> sums = sums_for(journey);
+  Propagation result;
+  const std::vector<double> weights = run_chain(journey, sums, result);
+  for (PoissonSum& sum : sums) result.snapshots.push_back(sum.take());
+  if (!journey.keep_state) return result;
+  if (result.state == nullptr) result.state = horner(journey, weights);
+  if (healthy_absorbs(journey.generator) && !journey.drain) {
+    set_entry(result.state, healthy_state, result.snapshots[latest(journey.times)].absorbed);
+  }
+  return result;
+}
+
+}  // namespace sisq

@@ -1,0 +1,77 @@
+#include "sisq/solve/uniformized_chain.hpp"
+
+#include "sisq/petsc/collective.hpp"
+#include "solve/propagators.hpp"
+
+namespace sisq {
+namespace {
+
+double drain_healthy(Vec x) {
+  const double held = entry_of(x, healthy_state);
+  set_entry(x, healthy_state, 0);
+  return held;
+}
+
+}  // namespace
+
+UniformizedChain::UniformizedChain(const Generator& generator, const std::function<void(Vec)>& assign_start,
+                                   Drain drain)
+    : generator_(generator),
+      drain_(drain || !healthy_absorbs(generator) ? std::move(drain) : drain_healthy),
+      rate_(rate_for(generator)),
+      current_(generator.create_vector()),
+      following_(generator.create_vector()) {
+  assign_start(following_);
+  if (drain_) absorbed_next_ = drain_(following_);
+}
+
+double UniformizedChain::rate_for(const Generator& generator) {
+  return generator.max_exit_rate() > 0 ? 1.02 * generator.max_exit_rate() : 1e-200;
+}
+
+const UniformizedChain::Iterate& UniformizedChain::next() {
+  std::swap(current_, following_);
+  if (held_ > 0 && held_ < 0x1p-30) {
+    const double factor = std::exp2(-std::max(std::ilogb(held_), -1000));
+    check(VecScale(current_, factor));
+    log_scale_ -= std::log(static_cast<long double>(factor));
+  }
+  Census& census = iterate_.census;
+  generator_.apply(Side::forward, current_, following_, {1 / rate_, 1, 0}, &census);
+  const double drained = drain_ ? drain_(following_) : 0;
+  if (drain_) census.extinction_flow = rate_ * drained;
+  held_ = census.levels[0] + census.alive();
+  if (held_ > 0) census.scale(1 / held_);
+  ++iterate_.step;
+  iterate_.log_kept = log_scale_ + std::log(static_cast<long double>(held_));
+  iterate_.loss = held_ > 0 ? drained / held_ : 0;
+  iterate_.absorbed = absorbed_next_;
+  absorbed_next_ += drained * std::exp(log_scale_);
+  return iterate_;
+}
+
+void UniformizedChain::add_to(Vec sum, long double weight) const {
+  check(VecAXPY(sum, static_cast<double>(weight * std::exp(log_scale_)), current_));
+}
+
+double UniformizedChain::excess_growth() const {
+  constexpr double near_underflow = 1e-270;
+  const ReadView x(current_);
+  const ReadView y(following_);
+  double greatest = 0;
+  for (Index i = 0; i < x.size(); ++i) {
+    if (y[i] > greatest * x[i] && y[i] > near_underflow) greatest = y[i] / x[i];
+  }
+  return max_over_ranks(generator_.comm(), greatest) / (1 - iterate_.loss) - 1;
+}
+
+long double log_poisson(Index count, long double mean) {
+  return count == 0 ? -mean : count * std::log(mean) - mean - std::lgamma(count + 1.0L);
+}
+
+long double log_poisson_tail(Index count, long double mean) {
+  if (count + 1 <= mean) return 0;
+  return std::min(0.0L, log_poisson(count + 1, mean) - std::log1p(-mean / (count + 2)));
+}
+
+}  // namespace sisq
