@@ -1,5 +1,7 @@
 #include "generator/kernels.hpp"
 
+#include <algorithm>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "generator/kernels.cpp"
 #include <hwy/foreach_target.h>
@@ -54,34 +56,39 @@ template <bool full>
 void apply_rows(const Panel& panel, double weight, const double* x, double* y) {
   using S = Strip<full>;
   const RateTables& tables = panel.tables;
+  const std::vector<std::int32_t>& walk = panel.stencil.walk;
   const Index tile_size = S::tile_size(tables);
-  const Index width = panel.tile_count * tile_size;
-  const Index first = panel.first_tile * tile_size;
-  const auto rows = std::ssize(panel.stencil.walk);
-  // Rows a power of two apart would crowd into the same sets of the cache.
-  for (Index row = 0; row < rows; ++row) {
-    for (Index i = 0; i < width; i += S::size) {
-      S::load(x + row * panel.row_stride + first + i).store(panel.buffer + row * width + i);
-    }
-  }
-  for (const Index row : panel.stencil.walk) {
-    for (Index tile = 0; tile < panel.tile_count; ++tile) {
-      std::array<double, max_classes> pressure;
-      const Stencil::Stop stop = panel.stencil.stops[row];
-      for (int k = stop.first; k < stop.middle; ++k) {
-        const int digit = panel.stencil.terms[k].digit;
-        pressure[digit] = panel.outer_pressure[digit] +
-                          tables.inner_pressure[digit * tables.tile_count + panel.first_tile + tile];
-      }
-      for (int at = 0; at < tile_size; at += S::size) {
-        const Index i = tile * tile_size + at;
+  const Index end = tables.tile_count * tile_size;
+  const Index width = panel.tiles_per_row * tile_size;
+  const Index rows = std::ssize(walk);
+  // Rows a power of two apart would crowd into the same sets of the cache, so they are copied side by side.
+  // The next columns are copied while these are used, which hides the time that memory takes.
+  double* packed = panel.buffer;
+  double* packing = panel.buffer + rows * width;
+  for (Index row = 0; row < rows; ++row) std::copy_n(x + row * panel.row_stride, width, packed + row * width);
+  for (Index column = 0; column < end; column += width, std::swap(packed, packing)) {
+    const Index here = std::min(width, end - column);
+    const Index ahead = std::clamp<Index>(end - column - width, 0, width);
+    for (Index step = 0; step < rows; ++step) {
+      const Index row = walk[step];
+      const Index start = row * panel.row_stride + column;
+      const Index next_start = walk[step + 1 < rows ? step + 1 : 0] * panel.row_stride + column;
+      for (Index i = 0; i < here; i += S::size) {
+        S::prefetch_once(y + next_start + i);
+        const Index tile = (column + i) / tile_size;
+        const auto pressure = [&](int digit) {
+          return panel.outer_pressure[digit] + tables.inner_pressure[digit * tables.tile_count + tile];
+        };
         S sum = S::filled(0);
-        StripRates<full>::add_stencil_terms(tables, panel.stencil, row, pressure.data(), at,
-                                            panel.buffer + row * width + i, width, sum);
-        double* target = y + row * panel.row_stride + first + i;
+        StripRates<full>::add_stencil_terms(tables, panel.stencil, row, pressure,
+                                            static_cast<int>(i % tile_size), packed + row * width + i, width,
+                                            sum);
         for (int k = 0; k < S::vectors; ++k)
-          sum.v[k] = hn::MulAdd(S::all(weight), sum.v[k], S::read(target, k));
-        sum.store(target);
+          sum.v[k] = hn::MulAdd(S::all(weight), sum.v[k], S::read(y + start + i, k));
+        sum.store(y + start + i);
+        if (i >= ahead) continue;
+        S::prefetch_once(x + next_start + width + i);
+        S::load(x + start + width + i).store(packing + row * width + i);
       }
     }
   }

@@ -22,21 +22,20 @@ struct Block {
 };
 
 /// Updates the block `y` from the block `x`, with all terms inside the block and those of its neighbours.
-/// `ahead` is the distance to the next block, which is fetched into the cache meanwhile, or 0.
+/// `ahead` is the distance to a later block, which is fetched into the cache meanwhile, or 0.
 void apply_block(const Block& block, Side side, Update update, const double* x, double* y, Index ahead);
 
 /// Returns the largest exit rate in the block, and writes them all if `rates` is not null.
 double exit_rates(const Block& block, double* rates);
 
-/// The same few tiles from each of several blocks that differ in one group of outer digits.
+/// Blocks that differ in one group of outer digits. They are its rows, and are taken a few tiles at a time.
 struct Panel {
   const RateTables& tables;
   const Stencil& stencil;  ///< Its places are the rows.
   Index row_stride;        ///< In states.
-  Index first_tile;
-  Index tile_count;
+  Index tiles_per_row;
   const double* outer_pressure;  ///< From the outer digits that are not in the group.
-  double* buffer;
+  double* buffer;                ///< Holds those tiles of all rows twice.
 };
 
 /// Adds to `y` the stencil's terms of `x`, times `weight`. Both point to the block of the first row.

@@ -39,13 +39,15 @@ struct MatrixFreeGenerator::Passes {
   void apply(Side side, const double* x, double* y, Update update, BlockCensus* census) {
     const Index blocks = blocking.owned_blocks().size();
     const Index size = blocking.block_size();
+    // A block is first read as the neighbour of one this far before it.
+    const Index lead = panels.empty() ? 1 : blocking.block_stride(blocking.panel_digits().front().first);
     exchange.start(0, x);
     for (Index i = 0; i < exchange.step_count(); ++i) {
       exchange.start(i + 1, x);
       exchange.finish(i);
       if (i >= blocks) continue;
       const Block block = walker.with_neighbours(i, side, {x, exchange, i, true});
-      apply_block(block, side, update, x + i * size, y + i * size, i + 1 < blocks ? size : 0);
+      apply_block(block, side, update, x + i * size, y + i * size, i + lead < blocks ? lead * size : 0);
       if (census != nullptr) census->add(block.rates, x + i * size);
     }
     for (PanelPass& panel : panels) panel.apply(side, update.product, x, y);

@@ -12,14 +12,14 @@ PanelPass::PanelPass(const Blocking& blocking, const ClassRates& rates, const Ra
       digits_(digits),
       row_count_(blocking.block_stride(digits.last) / blocking.block_stride(digits.first)),
       tiles_per_row_(std::clamp<Index>(panel_states / (row_count_ * tables.tile_size), 1, tables.tile_count)),
-      buffer_(row_count_ * tiles_per_row_ * tables.tile_size) {}
+      buffer_(2 * row_count_ * tiles_per_row_ * tables.tile_size) {}
 
 const Stencil& PanelPass::stencil_for(Side side, IndexRange rows) {
   for (const KnownStencil& known : stencils_) {
     if (known.side == side && known.rows.begin == rows.begin && known.rows.end == rows.end)
       return known.stencil;
   }
-  stencils_.push_back({side, rows, Stencil(blocking_.space(), rates_, side, digits_, rows)});
+  stencils_.push_back({side, rows, Stencil(blocking_.space(), rates_, side, digits_, rows, 1)});
   return stencils_.back().stencil;
 }
 
@@ -39,11 +39,8 @@ void PanelPass::apply(Side side, double weight, const double* x, double* y) {
     rates_.pressure(counts, blocking_.outer_digits().first, blocking_.outer_digits().last, pressure);
     const Stencil& stencil = stencil_for(side, rows);
     const Index offset = (block - owned.begin) * block_size;
-    for (Index tile = 0; tile < tables_.tile_count; tile += tiles_per_row_) {
-      const Index tiles = std::min(tiles_per_row_, tables_.tile_count - tile);
-      apply_panel({tables_, stencil, stride * block_size, tile, tiles, pressure.data(), buffer_.data()},
-                  weight, x + offset, y + offset);
-    }
+    apply_panel({tables_, stencil, stride * block_size, tiles_per_row_, pressure.data(), buffer_.data()},
+                weight, x + offset, y + offset);
   }
 }
 

@@ -5,6 +5,8 @@
 namespace sisq {
 namespace {
 
+constexpr Index tiles_per_run = 64;
+
 Counts counts_of(const ProductSpace& space, Index state) {
   Counts counts{};
   space.decode(state, counts);
@@ -35,14 +37,17 @@ Term term_along(const ClassRates& rates, Side side, int digit, int count, int ch
 }
 
 Stencil::Stencil(const ProductSpace& space, const ClassRates& rates, Side side, DigitRange digits,
-                 IndexRange positions) {
+                 IndexRange positions, Index run) {
   const Index unit = space.stride(digits.first);
-  for (Index step = 0; step < space.stride(digits.last) / unit; ++step) {
+  int high = digits.first;
+  while (high < digits.last && space.stride(high + 1) <= run * unit) ++high;
+  for (Index step = 0; step < space.stride(digits.last) / space.stride(high); ++step) {
     Counts counts{};
-    gray_code(step, rates.sizes().subspan(digits.first, digits.size()),
-              std::span(counts).subspan(digits.first));
-    const Index position = space.encode(counts) / unit;
-    if (positions.contains(position)) walk.push_back(static_cast<std::int32_t>(position - positions.begin));
+    gray_code(step, rates.sizes().subspan(high, digits.last - high), std::span(counts).subspan(high));
+    const Index first = space.encode(counts) / unit;
+    for (Index position = first; position < first + space.stride(high) / unit; ++position) {
+      if (positions.contains(position)) walk.push_back(static_cast<std::int32_t>(position - positions.begin));
+    }
   }
   for (Index position = positions.begin; position < positions.end; ++position) {
     const Counts counts = counts_of(space, position * unit);
@@ -72,8 +77,10 @@ RateTables::RateTables(const Blocking& blocking, const ClassRates& rates)
       pressure(rates.count()),
       tiles(tile_count),
       inner_pressure(rates.count() * tile_count),
-      stencils{Stencil(blocking.space(), rates, Side::forward, blocking.inner_digits(), {0, tile_count}),
-               Stencil(blocking.space(), rates, Side::backward, blocking.inner_digits(), {0, tile_count})} {
+      stencils{Stencil(blocking.space(), rates, Side::forward, blocking.inner_digits(), {0, tile_count},
+                       tiles_per_run),
+               Stencil(blocking.space(), rates, Side::backward, blocking.inner_digits(), {0, tile_count},
+                       tiles_per_run)} {
   for (int node = 0; node < tile_digits; ++node) curing_rate[node] = rates.curing(node);
   for (Index state = 0; state < tile_size; ++state) {
     const Counts counts = counts_of(blocking.space(), state);

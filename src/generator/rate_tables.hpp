@@ -44,14 +44,15 @@ constexpr bool is_infection(Side side, int change) { return (side == Side::forwa
 struct Stencil {
   /// Both ends of each coupling lie in `positions`. Places are counted from its beginning.
   Stencil(const ProductSpace& space, const ClassRates& rates, Side side, DigitRange digits,
-          IndexRange positions);
+          IndexRange positions, Index run);
 
   /// The terms of one place: infections from `first`, and curings from `middle` up to `last`.
   struct Stop {
     std::int32_t first, middle, last;
   };
 
-  /// The places in Gray-code order. Each is a neighbour of the one before, which is still in the L1 cache.
+  /// The places in runs of up to `run` consecutive ones, which the hardware prefetches. The runs come in
+  /// Gray-code order: each is a neighbour of the one before, which is still in the cache.
   std::vector<std::int32_t> walk;
   std::vector<Stop> stops;
   std::vector<Term> terms;

@@ -29,6 +29,7 @@ struct Strip {
   static constexpr int lanes = hn::MaxLanes(Tag());
   static constexpr int vectors = full ? 8 : 1;
   static constexpr int size = lanes * vectors;
+  static constexpr int line = 8;  ///< Of the cache.
 
   static HWY_INLINE int tile_digits(const RateTables& tables) {
     return full ? full_tile_digits : tables.tile_digits;
@@ -52,8 +53,12 @@ struct Strip {
   }
 
   static HWY_INLINE void prefetch(const double* from) {
-    constexpr int line = 8;
     for (int i = 0; i < size; i += line) __builtin_prefetch(from + i, 0, 2);
+  }
+
+  /// For data that is needed soon, and only once.
+  static HWY_INLINE void prefetch_once(const double* from) {
+    for (int i = 0; i < size; i += line) __builtin_prefetch(from + i, 0, 0);
   }
 
   HWY_INLINE void store(double* to) const {
@@ -167,18 +172,21 @@ class StripRates {
         sum.add(term.factor, other + offset());
       }
     }
-    add_stencil_terms(tables_, tables_.stencil(side), tile_, outer_.pressure.data(), at_, x + offset(),
+    const auto pressure = [&](int digit) { return outer_.pressure[digit]; };
+    add_stencil_terms(tables_, tables_.stencil(side), tile_, pressure, at_, x + offset(),
                       S::tile_size(tables_), sum);
   }
 
   /// Adds the terms of one place of a stencil. Its places lie `stride` apart, and `x` points to this one.
+  /// `pressure(digit)` is what the digits outside the stencil and the tile put on it.
+  template <class Pressure>
   static HWY_INLINE void add_stencil_terms(const RateTables& tables, const Stencil& stencil, Index place,
-                                           const double* pressure, int at, const double* x, Index stride,
+                                           const Pressure& pressure, int at, const double* x, Index stride,
                                            S& sum) {
     const Stencil::Stop stop = stencil.stops[place];
     for (int k = stop.first; k < stop.middle; ++k) {
       const Term& term = stencil.terms[k];
-      sum.add_infections(term.factor, &tables.pressure[term.digit][at], term.pressure + pressure[term.digit],
+      sum.add_infections(term.factor, &tables.pressure[term.digit][at], term.pressure + pressure(term.digit),
                          x + term.offset * stride);
     }
     for (int k = stop.middle; k < stop.last; ++k) {
