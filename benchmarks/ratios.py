@@ -1,0 +1,75 @@
+"""Prints sisq's speed against stock PETSc, SLEPc and SciPy, all measured in this one run."""
+import argparse
+import json
+import math
+import pathlib
+import statistics
+import subprocess
+import time
+from typing import Callable, NamedTuple
+
+import numpy as np
+import scipy.sparse
+import scipy.sparse.linalg
+
+GRAPHS = pathlib.Path(__file__).resolve().parent / "graphs"
+
+
+class Timing(NamedTuple):
+    seconds: float
+    value: float
+
+
+def timed(program: str, name: str, ranks: int = 1) -> Timing:
+    """The median of a benchmark's repetitions."""
+    command = ["mpiexec", "-n", str(ranks), program, f"--benchmark_filter=^{name}/", "--benchmark_format=json"]
+    output = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
+    runs = [run for run in json.loads(output)["benchmarks"] if run["run_type"] == "iteration"]
+    return Timing(statistics.median(run["real_time"] for run in runs) * 1e-9, runs[0]["value"])
+
+
+def scipy_transient() -> Timing:
+    """The prevalence at t = 5 on 20 nodes by expm_multiply, assembly included."""
+    start = time.perf_counter()
+    nodes = 20
+    links = np.loadtxt(GRAPHS / "bench20.edges", dtype=int)
+    infects = np.zeros((nodes, nodes))
+    infects[links[:, 0], links[:, 1]] = infects[links[:, 1], links[:, 0]] = 0.4
+    states = np.arange(2**nodes)[:, None]
+    ill = states >> np.arange(nodes) & 1
+    rates = np.where(ill, 1.0, ill @ infects)
+    targets = states ^ 1 << np.arange(nodes)
+    flows = scipy.sparse.csr_matrix((rates.ravel(), (targets.ravel(), states.repeat(nodes))))
+    flows.eliminate_zeros()
+    generator = (flows - scipy.sparse.diags(rates.sum(axis=1))).tocsr()
+    state = scipy.sparse.linalg.expm_multiply(5 * generator, (states.ravel() == 1).astype(float))
+    return Timing(time.perf_counter() - start, float(state @ ill.mean(axis=1)))
+
+
+def show(title: str, slow: Timing, fast: Timing, same_answer: bool = True) -> None:
+    if same_answer and not math.isclose(slow.value, fast.value, rel_tol=1e-6):
+        raise SystemExit(f"{title}: the answers differ, {slow.value} and {fast.value}")
+    print(f"{title:52}{slow.seconds:9.3f} s /{fast.seconds:7.3f} s = {slow.seconds / fast.seconds:6.2f}", flush=True)
+
+
+def transient(program: str) -> None:
+    ours = timed(program, "transient_sisq")
+    show("s(5), N = 20: SLEPc MFN / sisq", timed(program, "transient_mfn"), ours)
+    show("s(5), N = 20: SciPy expm_multiply / sisq", scipy_transient(), ours)
+
+
+def step(program: str) -> None:
+    one_rank = timed(program, "step")
+    show("N = 26: uniformization step / VecAXPY", one_rank, timed(program, "axpy"), same_answer=False)
+    show("N = 26: step on one rank / on two", one_rank, timed(program, "step", ranks=2))
+
+
+GROUPS: dict[str, Callable[[str], None]] = {"transient": transient, "step": step}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("program", help="the built sisq_benchmarks")
+    parser.add_argument("groups", nargs="*", help=f"any of {', '.join(GROUPS)}; the default is all")
+    arguments = parser.parse_args()
+    for group in arguments.groups or GROUPS:
+        GROUPS[group](arguments.program)

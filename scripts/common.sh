@@ -1,0 +1,47 @@
+# shellcheck shell=bash
+# What the scripts share. They source this file, which moves to the project's root.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+
+build_packages=(g++ cmake ninja-build pkg-config libpetsc64-real-dev libslepc64-real-dev libopenmpi-dev openmpi-bin
+  libhdf5-openmpi-dev libboost-dev libhwy-dev nlohmann-json3-dev libopenblas0-serial)
+developer_packages=(libgtest-dev libgmock-dev libbenchmark-dev python3-pytest python3-scipy python3-h5py)
+
+# Debian's Python packages belong to Debian's interpreter, whichever comes first on the PATH.
+python=/usr/bin/python3
+
+# Installs those of the given Debian packages that are missing.
+install() {
+  if ! command -v dpkg-query >/dev/null; then
+    echo "This is not Debian; going on as if you had installed the like of: $*" >&2
+    return
+  fi
+  local package missing=() as_root=()
+  for package in "$@"; do
+    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+  ((EUID == 0)) || as_root=(sudo)
+  echo "Installing ${missing[*]}" >&2
+  "${as_root[@]}" apt-get update -qq
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# Configures build/ with the given CMake options.
+configure() {
+  [[ -f build/CMakeCache.txt ]] || set -- -G Ninja "$@"
+  cmake -S . -B build --log-level=WARNING "$@"
+}
+
+# Builds the library and the drivers.
+build_product() {
+  install "${build_packages[@]}"
+  configure
+  cmake --build build --parallel "$(nproc)"
+}
+
+# Configures build/ for the tests and the benchmarks too.
+configure_all() {
+  install "${build_packages[@]}" "${developer_packages[@]}"
+  configure -DSISQ_BUILD_TESTS=ON -DSISQ_BUILD_BENCHMARKS=ON -DSISQ_WARNINGS_AS_ERRORS=ON -DPython3_EXECUTABLE="$python"
+}

@@ -1,0 +1,50 @@
+"""Runs clang-tidy on all C++ of a configured build folder.
+
+Most of its time goes into the headers of PETSc, Boost and the standard library, so the sources of a folder are
+checked together, as one unit.
+"""
+import collections
+import concurrent.futures
+import json
+import os
+import pathlib
+import shlex
+import subprocess
+import sys
+
+ROOT = pathlib.Path(__file__).resolve().parents[1]
+
+
+def unit_of(source: pathlib.Path) -> str:
+    parts = source.relative_to(ROOT).parts
+    # A driver has its own main(), and Highway includes a file of kernels again for each instruction set.
+    if parts[0] == "examples" or "HWY_TARGET_INCLUDE" in source.read_text():
+        return f"{parts[0]}-{source.stem}"
+    return "-".join(parts[:2]) if parts[0] == "src" else parts[0]
+
+
+def tidy(path: pathlib.Path, entries: list[dict[str, str]]) -> bool:
+    path.write_text("".join(f'#include "{entry["file"]}"  // NOLINT\n' for entry in entries))
+    flags: list[str] = []
+    for command in {entry["command"].split(" -o ")[0] for entry in entries}:
+        flags += shlex.split(command)[1:]
+    done = subprocess.run(["clang-tidy", "--quiet", f"--config-file={ROOT}/.clang-tidy", str(path), "--", *flags],
+                          stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    if done.returncode != 0:
+        print(done.stdout)
+    return done.returncode == 0
+
+
+def main(build: pathlib.Path) -> int:
+    units = collections.defaultdict(list)
+    for entry in json.loads((build / "compile_commands.json").read_text()):
+        units[build / f"tidy-{unit_of(pathlib.Path(entry['file']))}.cpp"].append(entry)
+    largest_first = sorted(units, key=lambda path: -len(units[path]))
+    with concurrent.futures.ThreadPoolExecutor(os.cpu_count()) as pool:
+        passed = list(pool.map(lambda path: tidy(path, units[path]), largest_first))
+    print(f"clang-tidy: {sum(passed)} of {len(passed)} units are clean")
+    return 0 if all(passed) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(pathlib.Path(sys.argv[1])))

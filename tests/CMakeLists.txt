@@ -1,0 +1,23 @@
+find_package(GTest REQUIRED)
+
+file(GLOB_RECURSE sisq_test_sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp)
+add_executable(sisq_tests ${sisq_test_sources})
+target_include_directories(sisq_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(sisq_tests PRIVATE sisq::sisq GTest::gmock)
+target_compile_options(sisq_tests PRIVATE -O1)
+set_target_properties(sisq_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+
+# Open MPI refuses to run as root, or with more ranks than cores, unless told to.
+set(sisq_test_environment
+  OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+  SISQ_BUILD=${PROJECT_BINARY_DIR} PYTHONDONTWRITEBYTECODE=1)
+
+foreach(ranks 1 2 3)
+  add_test(NAME library_on_${ranks}_ranks
+    COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:sisq_tests> -skip_petscrc)
+  set_tests_properties(library_on_${ranks}_ranks PROPERTIES ENVIRONMENT "${sisq_test_environment}" TIMEOUT 900)
+endforeach()
+
+find_package(Python3 REQUIRED)
+add_test(NAME drivers COMMAND ${Python3_EXECUTABLE} -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/cli)
+set_tests_properties(drivers PROPERTIES ENVIRONMENT "${sisq_test_environment}" TIMEOUT 900)
