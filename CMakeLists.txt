@@ -21,7 +21,7 @@ add_library(sisq ${sisq_sources})
 add_library(sisq::sisq ALIAS sisq)
 set_target_properties(sisq PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_compile_features(sisq PUBLIC cxx_std_20)
-target_compile_options(sisq PRIVATE -fno-semantic-interposition)
+target_compile_options(sisq PRIVATE -fno-semantic-interposition -fno-trapping-math)
 target_include_directories(sisq PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE src)
 target_link_libraries(sisq
   PUBLIC PkgConfig::SISQ_SLEPC PkgConfig::SISQ_PETSC MPI::MPI_CXX Boost::headers

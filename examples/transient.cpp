@@ -12,7 +12,7 @@ and a healthy node j is infected at rate epsilon_j + beta * sum_k a_kj x_k.
 
 int main(int argc, char** argv) {
   return sisq::run_driver(argc, argv, "sisq-transient", description, {}, [](sisq::Driver& driver) {
-    const sisq::TransientOptions given = sisq::read_transient_options(driver.options());
+    const sisq::TransientOptions given = sisq::read_transient_options(driver);
     driver.sweep([&](const sisq::Run& run) {
       sisq::TransientOptions options = given;
       options.save_state = run.file_name(given.save_state);

@@ -1,6 +1,7 @@
 #include "sisq/analysis/plan.hpp"
 
 #include <cmath>
+#include <numbers>
 
 #include "sisq/generator/assembled.hpp"
 #include "sisq/generator/matrix_free.hpp"
@@ -25,33 +26,63 @@ void validate(const Settings& settings) {
 
 }  // namespace
 
-Plan::Plan(MPI_Comm comm, const Model& model, const Settings& settings)
+void RunInfo::include(const RunInfo& other) {
+  applies += other.applies;
+  seconds += other.seconds;
+  planned_memory_bytes = std::max(planned_memory_bytes, other.planned_memory_bytes);
+  peak_memory_bytes = std::max(peak_memory_bytes, other.peak_memory_bytes);
+  accuracy.include(other.accuracy);
+}
+
+Plan::Plan(MPI_Comm comm, const Model& model, const Settings& settings, Workload workload)
     : comm_(comm),
       model_(model),
       settings_(settings),
-      classes_(NodeClasses::singletons(model.node_count())),
-      assembled_(settings.operator_kind == Operator::assembled || settings.ordering),
+      reduction_{NodeClasses::singletons(1)},
       usable_bytes_(usable_memory(comm, settings.memory_limit)) {
   validate(settings);
   reset_peak_memory();
-  info_.states = classes_.state_count();
+  info_.dry_run = settings.dry_run;
+  choose_space(workload);
+  // Messages would take longer than such a chain.
+  on_each_rank_ = states() <= 4096 && settings.operator_kind == Operator::automatic && !settings.ordering;
+}
+
+void Plan::choose_space(Workload /*workload*/) { adopt({NodeClasses::singletons(model_.node_count())}); }
+
+void Plan::adopt(Reduction reduction) {
+  reduction_ = std::move(reduction);
+  assembled_ = settings_.operator_kind == Operator::assembled || settings_.ordering;
+  info_.states = reduction_.state_count();
   info_.symmetry = "none";
   info_.operator_kind = assembled_ ? "assembled" : "matfree";
-  info_.dry_run = settings.dry_run;
+}
+
+double Plan::level_width() const {
+  double variance = 0;
+  for (int c = 0; c < classes().count(); ++c) variance += classes().size(c) * (classes().size(c) + 2.0) / 12;
+  return 1.3 * states() / std::max(largest_class() + 1.0, std::sqrt(2 * std::numbers::pi * variance));
 }
 
 double Plan::bytes(Footprint footprint) const {
   const int ranks = rank_count(comm_);
-  const double generator = assembled_
-                               ? footprint.matrices * AssembledGenerator::memory(classes_, states(), ranks)
-                               : MatrixFreeGenerator::memory(states(), ranks);
-  return footprint.vectors * sizeof(double) * states() + generator +
+  const int copies = on_each_rank_ ? ranks : 1;
+  const double generator =
+      footprint.matrices == 0 ? 0
+      : assembled_ ? footprint.matrices * AssembledGenerator::memory(classes(), states(), ranks / copies)
+                   : MatrixFreeGenerator::memory(states(), ranks / copies);
+  return copies * (footprint.vectors * sizeof(double) * states() + generator) +
          ranks * (resting_bytes_per_rank + footprint.bytes_per_rank);
 }
 
 void Plan::commit(const std::string& method, Footprint footprint, const std::string& leaner) {
   info_.method = method;
   info_.planned_memory_bytes = bytes(footprint);
+  if (footprint.matrices ==
+      0) {  // Elimination only reads rows, which an assembled generator has ready at once.
+    assembled_ = true;
+    info_.operator_kind = "assembled";
+  }
   if (states() > 0x1p62) {
     throw LimitExceeded("the exact chain of these ", model_.node_count(),
                         " nodes has more than 2^62 states, which no machine holds; use a smaller graph");
@@ -59,7 +90,7 @@ void Plan::commit(const std::string& method, Footprint footprint, const std::str
   if (!fits(footprint)) {
     std::vector<std::string> remedies;
     if (!leaner.empty()) remedies.push_back(leaner);
-    if (assembled_) remedies.emplace_back("-operator matfree");
+    if (settings_.operator_kind == Operator::assembled) remedies.emplace_back("-operator matfree");
     if (settings_.memory_limit) remedies.emplace_back("a higher -memory_limit");
     remedies.emplace_back("more machines under mpiexec");
     remedies.emplace_back("fewer nodes (each doubles the states)");
@@ -71,9 +102,17 @@ void Plan::commit(const std::string& method, Footprint footprint, const std::str
 }
 
 std::unique_ptr<Generator> Plan::build_generator() const {
-  if (!assembled_) return std::make_unique<MatrixFreeGenerator>(comm_, model_, classes_);
+  MPI_Comm comm = on_each_rank_ ? PETSC_COMM_SELF : comm_;
+  if (!assembled_) return std::make_unique<MatrixFreeGenerator>(comm, model_, classes());
   return std::make_unique<AssembledGenerator>(
-      comm_, model_, ordered_space(classes_, settings_.ordering.value_or(Ordering::binary)));
+      comm, model_, ordered_space(classes(), settings_.ordering.value_or(Ordering::binary)));
+}
+
+void Plan::save(const StateFile& file, Vec state, std::map<std::string, double> numbers) const {
+  numbers.insert(
+      {{"beta", model_.rates().beta}, {"delta", model_.rates().delta}, {"epsilon", model_.rates().epsilon}});
+  if (!on_each_rank_) return save_state(file, state, numbers);
+  on_first_rank(comm_, [&] { save_state(file, state, numbers); });
 }
 
 RunInfo Plan::finish(std::int64_t applies, Accuracy accuracy, const Notes& notes) const {

@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "sisq/space/state_file.hpp"
-
 namespace sisq {
 namespace {
 
@@ -67,7 +65,6 @@ TransientResult transient(MPI_Comm comm, const Model& model, const Start& start,
   const ContactGraph& graph = model.graph();
   start.check(graph);
   check_times(options.times);
-  Plan plan(comm, model, options.settings);
   const double horizon = *std::max_element(options.times.begin(), options.times.end());
   const double jumps = exit_rate_bound(model) * horizon;
   const Propagator method =
@@ -78,6 +75,7 @@ TransientResult transient(MPI_Comm comm, const Model& model, const Start& start,
       8.0 * model.node_count() + 100 + (method == Propagator::chebyshev ? 16 * std::sqrt(jumps) : 0);
   Footprint footprint{static_cast<double>(vectors_needed(method)), 1,
                       static_cast<double>(options.times.size()) * words_per_time * sizeof(double)};
+  Plan plan(comm, model, options.settings, {10 * std::sqrt(std::min(jumps, 1e5)) + 10, footprint, &start});
   const bool saving = !options.save_state.empty();
   const bool spare_vector = saving && (start.kind() == Start::Kind::saved ||
                                        plan.fits({footprint.vectors + 1, 1, footprint.bytes_per_rank}));
@@ -94,12 +92,8 @@ TransientResult transient(MPI_Comm comm, const Model& model, const Start& start,
   Propagation propagation = propagate(
       {*generator, initial, options.times, options.settings.tolerance, top, saving, spare_vector}, method);
   if (saving) {
-    save_state(options.save_state, graph, space, propagation.state,
-               {{"time", horizon},
-                {"beta", model.rates().beta},
-                {"delta", model.rates().delta},
-                {"epsilon", model.rates().epsilon},
-                {"error", propagation.accuracy.error}});
+    plan.save({options.save_state, graph, space}, propagation.state,
+              {{"time", horizon}, {"error", propagation.accuracy.error}});
   }
 
   TransientResult result{{}, options.times};

@@ -78,17 +78,27 @@ void Driver::sweep(const std::function<Record(const Run&)>& analyse) {
   Report report{program_, Options::given(), rank_count(comm_), graph, radius, notes};
   const Model model = problem_.load_model(comm_, graph);
   const Start start = problem_.start(graph);
-  const std::vector<double> betas = problem_.betas(model, radius);
-  for (const double beta : betas) model.with_beta(beta);  // A bad rate should show before the first run.
+  const std::size_t count = problem_.run_count();
+  // A bad rate should show before the first run.
+  for (std::size_t i = 0; i < count && !problem_.prevalence(i); ++i)
+    model.with_beta(problem_.beta(i, model, radius));
 
-  for (std::size_t i = 0; i < betas.size(); ++i) {
-    const Run run{comm_, model.with_beta(betas[i]), start, i, betas.size()};
+  for (std::size_t i = 0; i < count; ++i) {
     try {
-      report.runs.push_back(with_rates(run.model, analyse(run)));
+      const std::optional<double> prevalence = problem_.prevalence(i);
+      if (prevalence && !rate_finder_)
+        throw BadInput("this driver cannot find the rate for -prevalence; give -tau");
+      const double beta =
+          prevalence ? rate_finder_(comm_, model, *prevalence) : problem_.beta(i, model, radius);
+      const Run run{comm_, model.with_beta(beta), start, i, count};
+      Record& record = report.runs.emplace_back(with_rates(run.model, analyse(run)));
+      if (prevalence) record.add_detail("given_prevalence", *prevalence);
+      if (prevalence && Options::any_with_prefix("-dry_run"))
+        record.notes.emplace_back("a dry run does not search for the rate, so beta and tau are only a guess");
     } catch (const Error& error) {
-      if (betas.size() == 1) throw;
+      if (count == 1) throw;
       report.failure =
-          concat("run ", i + 1, " of ", betas.size(), " (tau = ", run.model.tau(), "): ", error.what());
+          concat("run ", i + 1, " of ", count, " (", problem_.describe_run(i), "): ", error.what());
       if (i > 0 && rank_of(comm_) == 0) write(report);
       throw_error(error.status(), report.failure + (i > 0 ? "; the runs before it are written" : ""));
     }

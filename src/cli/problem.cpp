@@ -22,10 +22,15 @@ ProblemOptions::ProblemOptions(Options& options, Needs needs) : needs_(needs) {
       options.integer({"-graph_seed", "S", "the seed of a random family (1)"}, 0, INT64_MAX).value_or(1);
 
   options.section("The rates");
-  if (needs.infection_rate) {
-    tau_ = options.list({"-tau", "LIST", "beta / delta; one run for each value"});
-    beta_ = options.list({"-beta", "LIST", "or the infection rate of a link"});
-    tau_rel_ = options.list({"-tau_rel", "LIST", "or tau times the spectral radius"});
+  for (const Options::Spec& spec :
+       {Options::Spec{"-tau", "LIST", "beta / delta; one run for each value"},
+        {"-beta", "LIST", "or the infection rate of a link"},
+        {"-tau_rel", "LIST", "or tau times the spectral radius"},
+        {"-prevalence", "LIST", "or the fraction of infected nodes in the metastable state"}}) {
+    if (const auto values = needs.infection_rate ? options.list(spec) : std::nullopt) {
+      rate_options_.push_back(spec.name);
+      rate_values_ = *values;
+    }
   }
   rates_.beta = 0;
   rates_.delta = options.number({"-delta", "D", "the curing rate (1)"}).value_or(1);
@@ -50,15 +55,15 @@ void ProblemOptions::validate() const {
   if (!graph_)
     throw BadInput(
         "no graph is given; set -graph to a file or a family, as in -graph ring:12 (-help lists all)");
-  const int rates_given = tau_.has_value() + beta_.has_value() + tau_rel_.has_value();
-  if (needs_.infection_rate && rates_given != 1)
-    throw BadInput("give exactly one of -tau, -beta and -tau_rel");
-  for (const auto& [name, values] : {std::pair{"-tau", tau_}, {"-beta", beta_}, {"-tau_rel", tau_rel_}}) {
-    if (values && *std::min_element(values->begin(), values->end()) < 0)
-      throw BadInput(name, " cannot be negative");
+  if (needs_.infection_rate && rate_options_.size() != 1)
+    throw BadInput("give exactly one of -tau, -beta, -tau_rel and -prevalence");
+  for (const double value : rate_values_) {
+    if (value < 0) throw BadInput(rate_options_[0], " cannot be negative");
+    if (prevalence(0) && !(value > 0 && value < 1))
+      throw BadInput("-prevalence must lie between 0 and 1, not ", value);
+    if (rate_options_[0].starts_with("-tau") && rates_.delta == 0)
+      throw BadInput("tau = beta / delta means nothing at -delta 0; give -beta");
   }
-  if (rates_given == 1 && !beta_ && rates_.delta == 0)
-    throw BadInput("tau = beta / delta means nothing at -delta 0; give -beta");
   if (start_labels_.has_value() + start_count_.has_value() + start_file_.has_value() > 1) {
     throw BadInput("give only one of -start, -start_count and -start_state");
   }
@@ -96,13 +101,22 @@ Start ProblemOptions::start(const ContactGraph& graph) const {
   return Start::labelled(graph, labels);
 }
 
-std::vector<double> ProblemOptions::betas(const Model& model, double spectral_radius) const {
-  if (beta_) return *beta_;
-  if (tau_rel_ && !(spectral_radius > 0))
+std::optional<double> ProblemOptions::prevalence(std::size_t run) const {
+  return !rate_options_.empty() && rate_options_[0] == "-prevalence" ? std::optional(rate_values_[run])
+                                                                     : std::nullopt;
+}
+
+double ProblemOptions::beta(std::size_t run, const Model& model, double spectral_radius) const {
+  if (rate_options_.empty()) return 0;
+  if (rate_options_[0] == "-beta") return rate_values_[run];
+  if (rate_options_[0] == "-tau") return rate_values_[run] * model.rates().delta;
+  if (!(spectral_radius > 0))
     throw BadInput("-tau_rel needs a positive spectral radius, which this graph lacks; give -tau");
-  std::vector<double> betas = tau_.value_or(tau_rel_.value_or(std::vector{0.0}));
-  for (double& beta : betas) beta = beta * model.rates().delta / (tau_rel_ ? spectral_radius : 1);
-  return betas;
+  return rate_values_[run] * model.rates().delta / spectral_radius;
+}
+
+std::string ProblemOptions::describe_run(std::size_t run) const {
+  return concat(rate_options_[0], ' ', rate_values_[run]);
 }
 
 Settings read_settings(Options& options) {
@@ -114,9 +128,10 @@ Settings read_settings(Options& options) {
                    "the 1-norm error of a distribution, the relative error of a time or rate (1e-10)"})
           .value_or(settings.tolerance);
   options.choice<int>("-precision", {"double"}, "of the vectors");
-  settings.symmetry =
-      options.choice<Symmetry>("-symmetry", {"auto", "none"}, "none means all 2^N states (auto)")
-          .value_or(settings.symmetry);
+  settings.symmetry = options
+                          .choice<Symmetry>("-symmetry", {"auto", "none", "twins", "full"},
+                                            "none means all 2^N states (auto)")
+                          .value_or(settings.symmetry);
   settings.operator_kind = options
                                .choice<Operator>("-operator", {"auto", "matfree", "assembled"},
                                                  "how the generator is applied (auto)")

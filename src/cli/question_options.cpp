@@ -1,9 +1,22 @@
-#include "sisq/cli/problem.hpp"
+#include "sisq/analysis/rate_search.hpp"
 #include "sisq/cli/questions.hpp"
+#include "sisq/solve/modes.hpp"
 
 namespace sisq {
+namespace {
 
-TransientOptions read_transient_options(Options& options) {
+/// -prevalence then refers to the metastable state of the model, or to that of MSIS.
+void use_exact_prevalence(Driver& driver, SolverOptions solver, bool of_msis = false) {
+  driver.find_rates_with([solver, of_msis](MPI_Comm comm, const Model& model, double prevalence) {
+    if (solver.settings.dry_run) return typical_beta(model);
+    return beta_for_prevalence(comm, of_msis ? model.with_variant(Variant::msis) : model, prevalence, solver);
+  });
+}
+
+}  // namespace
+
+TransientOptions read_transient_options(Driver& driver) {
+  Options& options = driver.options();
   TransientOptions read;
   read.times = options.list({"-times", "LIST", "the output times; many cost no more than the last"})
                    .value_or(read.times);
@@ -17,6 +30,72 @@ TransientOptions read_transient_options(Options& options) {
       options.text({"-save_state", "FILE", "s(t) at the largest time, as .npy or .h5"}).value_or("");
   read.settings = read_settings(options);
   options.solver([] { check_krylov_options(PETSC_COMM_WORLD); }, read.method == Propagator::krylov);
+  use_exact_prevalence(driver, {.settings = read.settings});
+  return read;
+}
+
+SolverOptions read_solver_options(Driver& driver) {
+  Options& options = driver.options();
+  SolverOptions read{.warm = driver.warm_start()};
+  read.method = options
+                    .choice<Solver>("-method", {"auto", "direct", "ksp", "sweeps"},
+                                    "auto is ksp if a -ksp_ or -pc_ option is given; sweeps takes one vector")
+                    .value_or(read.method);
+  if (read.method == Solver::automatic &&
+      (Options::any_with_prefix("-ksp_") || Options::any_with_prefix("-pc_")))
+    read.method = Solver::ksp;
+  read.settings = read_settings(options);
+  if (read.settings.operator_kind == Operator::automatic && preconditioner_needs_entries())
+    read.settings.operator_kind = Operator::assembled;
+  options.solver([] { check_ksp_options(PETSC_COMM_WORLD); }, read.method == Solver::ksp);
+  use_exact_prevalence(driver, read);
+  return read;
+}
+
+SurvivalOptions read_survival_options(Driver& driver) {
+  const bool variance = driver.options().flag("-variance", "also give the variance");
+  const bool mean_only =
+      driver.options().flag("-mean_only", "leave out the mean from each node, which halves the work");
+  return {variance, !mean_only, read_solver_options(driver)};
+}
+
+SpectrumOptions read_spectrum_options(Driver& driver) {
+  const auto count = driver.options().integer({"-count", "K", "how many modes (1)"}, 1, 1000).value_or(1);
+  const bool use_eps = Options::any_with_prefix("-eps_");
+  driver.options().solver([] { check_eps_options(PETSC_COMM_WORLD); }, use_eps || count > 1);
+  return {static_cast<int>(count), use_eps, read_solver_options(driver)};
+}
+
+MetastableOptions read_metastable_options(Driver& driver) {
+  const auto path = driver.options().text({"-save_state", "FILE", "the distribution, as .npy or .h5"});
+  return {path.value_or(""), read_solver_options(driver)};
+}
+
+SpreadingOptions read_spreading_definition(Options& options) {
+  SpreadingOptions read;
+  read.definition = options
+                        .choice<SpreadingDefinition>("-definition", {"hitting", "pathwise", "mixture"},
+                                                     "of the spreading time (hitting)")
+                        .value_or(read.definition);
+  read.target =
+      options.integer({"-target", "K", "for hitting (N times the steady prevalence of MSIS, rounded down)"},
+                      1, ContactGraph::max_nodes);
+  read.stability_time =
+      options.number({"-stability_time", "T", "for pathwise and mixture, in place of the computed one"});
+  read.stability_bound =
+      options
+          .number({"-stability_bound", "B",
+                   "the slope of the prevalence given survival that counts as stable (0.01)"})
+          .value_or(read.stability_bound);
+  return read;
+}
+
+SpreadingOptions read_spreading_options(Driver& driver) {
+  SpreadingOptions read = read_spreading_definition(driver.options());
+  read.times =
+      driver.options().list({"-times", "LIST", "where to give the cdf and the pdf"}).value_or(read.times);
+  read.solver = read_solver_options(driver);
+  use_exact_prevalence(driver, read.solver, read.definition == SpreadingDefinition::hitting);
   return read;
 }
 

@@ -2,6 +2,14 @@
 
 namespace sisq {
 
+void add_wide(Record& record, const std::string& name, Wide value) {
+  record.add(name, value.value_in_range());
+  record.add("log10_" + name, value.log10());
+  if (std::isnan(value.value_in_range()))
+    record.notes.push_back(concat(name, " is beyond the range of a double; see log10_", name));
+  if (!value.is_positive()) record.notes.push_back(concat(name, " is 0, which has no logarithm"));
+}
+
 Record record_of(const RunInfo& info) {
   Record record{{}, info.notes};
   record.add_detail("states", static_cast<std::int64_t>(info.states));
@@ -29,6 +37,64 @@ Record record_of(const TransientResult& result) {
   record.add("survival_probability", Axis::time, result.survival_probability);
   record.add("node_probability", Axis::time, Axis::node, result.node_probability);
   record.add("count_distribution", Axis::time, Axis::count, result.count_distribution);
+  return record;
+}
+
+Record record_of(const SurvivalResult& result) {
+  Record record = record_of(result.info);
+  if (result.info.dry_run) return record;
+  add_wide(record, "mean", result.mean);
+  if (result.variance) add_wide(record, "variance", *result.variance);
+  if (result.mean_from_node.empty()) return record;
+  const auto add_each = [&](const std::string& name, double (Wide::*convert)() const) {
+    std::vector<double> values(result.mean_from_node.size());
+    std::transform(result.mean_from_node.begin(), result.mean_from_node.end(), values.begin(),
+                   std::mem_fn(convert));
+    record.add(name, Axis::node, std::move(values));
+  };
+  add_each("mean_from_node", &Wide::value_in_range);
+  const auto is_too_large = [](Wide mean) {
+    return std::isnan(mean.value_in_range()) && std::isfinite(mean.log10());
+  };
+  if (std::any_of(result.mean_from_node.begin(), result.mean_from_node.end(), is_too_large)) {
+    add_each("log10_mean_from_node", &Wide::log10);
+    record.notes.emplace_back("mean_from_node is beyond the range of a double; see log10_mean_from_node");
+  }
+  return record;
+}
+
+Record record_of(const SpectrumResult& result) {
+  Record record = record_of(result.info);
+  if (result.info.dry_run) return record;
+  add_wide(record, "decay_rate", result.decay_rate);
+  std::vector<std::vector<double>> eigenvalues;
+  for (const std::complex<double> value : result.eigenvalues)
+    eigenvalues.push_back({value.real(), value.imag()});
+  record.add("eigenvalues", Axis::mode, Axis::part, eigenvalues);
+  return record;
+}
+
+Record record_of(const MetastableResult& result) {
+  Record record = record_of(result.info);
+  if (result.info.dry_run) return record;
+  record.add_detail("distribution", result.kind);
+  record.add("prevalence", result.prevalence);
+  record.add("susceptibility", result.susceptibility);
+  record.add("node_probability", Axis::node, result.node_probability);
+  record.add("count_distribution", Axis::count, result.count_distribution);
+  return record;
+}
+
+Record record_of(const SpreadingResult& result) {
+  Record record = record_of(result.info);
+  if (result.info.dry_run) return record;
+  add_wide(record, "mean", result.mean);
+  if (result.target) record.add("target", std::int64_t{*result.target});
+  if (result.stability_time) record.add("stability_time", *result.stability_time);
+  if (result.times.empty()) return record;
+  record.add("times", Axis::time, result.times);
+  record.add("cdf", Axis::time, result.cdf);
+  record.add("pdf", Axis::time, result.pdf);
   return record;
 }
 

@@ -4,65 +4,70 @@
 #include <cmath>
 
 #include "generator/census_sums.hpp"
-#include "sisq/generator/row_builder.hpp"
+#include "generator/sparse_rows.hpp"
 
 namespace sisq {
-namespace {
-
-void preallocate(Mat matrix, RowBuilder& rows, Side side, IndexRange owned) {
-  std::vector<PetscInt> inside(owned.size(), 1);
-  std::vector<PetscInt> outside(owned.size(), 0);
-  for (Index state = owned.begin; state < owned.end; ++state) {
-    rows.select(state);
-    for (const auto& entry : rows.entries(side))
-      ++(owned.contains(entry.column) ? inside : outside)[state - owned.begin];
-  }
-  check(MatXAIJSetPreallocation(matrix, 1, inside.data(), outside.data(), nullptr, nullptr));
-}
-
-}  // namespace
 
 AssembledGenerator::AssembledGenerator(MPI_Comm comm, const Model& model,
                                        std::shared_ptr<const StateSpace> space)
     : Generator(comm, model, std::move(space)),
       owned_(even_share(this->space().size(), rank_of(comm), rank_count(comm))) {}
 
+AssembledGenerator::~AssembledGenerator() = default;
+
 double AssembledGenerator::memory(const NodeClasses& classes, double states, int ranks) {
   double entries_per_row = 1;
   for (int c = 0; c < classes.count(); ++c) entries_per_row += 2.0 * classes.size(c) / (classes.size(c) + 1);
   // In parallel a row has a second set of counters, and each column of another rank a ghost entry with its
   // maps.
-  const double words_per_row = ranks == 1 ? 6 : 12 + 10 * std::min(ranks - 1.0, entries_per_row);
+  const double words_per_row = ranks == 1 ? 8 : 14 + 12 * std::min(ranks - 1.0, entries_per_row);
   return states * (entries_per_row * (sizeof(PetscInt) + sizeof(double)) + words_per_row * sizeof(PetscInt));
 }
 
-Owned<Mat> AssembledGenerator::build_matrix(Side side) const {
-  Owned<Mat> matrix;
-  check(MatCreate(comm(), matrix.put()));
-  check(MatSetSizes(matrix, owned_.size(), owned_.size(), PETSC_DETERMINE, PETSC_DETERMINE));
-  check(MatSetType(matrix, MATAIJ));
-  RowBuilder rows(space(), rates());
-  preallocate(matrix, rows, side, owned_);
-  check(MatSetOption(matrix, MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
-  check(MatSetOption(matrix, MAT_USE_INODES, PETSC_FALSE));
-  std::vector<PetscInt> columns;
-  std::vector<double> values;
-  for (auto row = static_cast<PetscInt>(owned_.begin); row < owned_.end; ++row) {
-    const double exit_rate = rows.select(row).total();
-    columns.clear();
-    values.clear();
-    for (const auto& [column, rate] : rows.entries(side)) {
-      columns.push_back(static_cast<PetscInt>(column));
-      values.push_back(rate);
-    }
-    const auto place = std::lower_bound(columns.begin(), columns.end(), row) - columns.begin();
-    columns.insert(columns.begin() + place, row);
-    values.insert(values.begin() + place, -exit_rate);
-    check(MatSetValues(matrix, 1, &row, std::ssize(columns), columns.data(), values.data(), INSERT_VALUES));
+SparseRows& AssembledGenerator::rows(Side side) const {
+  std::unique_ptr<SparseRows>& rows = rows_[static_cast<int>(side)];
+  if (!rows) rows = std::make_unique<SparseRows>(*this, side);
+  return *rows;
+}
+
+Mat AssembledGenerator::matrix(Side side) const { return rows(side).matrix(); }
+
+void AssembledGenerator::release(Side side) const { rows_[static_cast<int>(side)].reset(); }
+
+void AssembledGenerator::tabulate_exits() const {
+  if (!levels_.empty()) return;
+  RowBuilder builder(space(), rates());
+  exits_.reserve(owned_.size());
+  levels_.reserve(owned_.size());
+  for (Index state = owned_.begin; state < owned_.end; ++state) {
+    exits_.push_back(builder.select(state));
+    levels_.push_back(builder.level());
   }
-  check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
-  check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
-  return matrix;
+}
+
+Spread AssembledGenerator::sweep_pass(const Equations& equations, bool ascending, bool /*measure*/,
+                                      Vec x) const {
+  tabulate_exits();
+  return rows(equations.side).sweep(equations, ascending, levels_, x);
+}
+
+LevelFlows AssembledGenerator::level_flows(Vec vector) const {
+  tabulate_exits();
+  const ReadView x(vector);
+  LevelFlowSums sums(space().node_count());
+  for (Index i = 0; i < x.size(); ++i) {
+    auto& [mass, up, down] = sums.of_level[levels_[i]];
+    mass += x[i];
+    up += x[i] * exits_[i].infection;
+    down += x[i] * exits_[i].curing;
+  }
+  return sums.total(comm());
+}
+
+void AssembledGenerator::scale_levels(Vec vector, std::span<const double> factors) const {
+  tabulate_exits();
+  const WriteView x(vector);
+  for (Index i = 0; i < x.size(); ++i) x[i] *= factors[levels_[i]];
 }
 
 void AssembledGenerator::apply_pass(Side side, Vec x, Vec y, Update update, Census* census_of_x) const {
@@ -108,11 +113,9 @@ Census AssembledGenerator::census(Vec x) const {
 }
 
 double AssembledGenerator::local_max_exit_rate() const {
-  RowBuilder rows(space(), rates());
+  tabulate_exits();
   double greatest = 0;
-  for (Index state = owned_.begin; state < owned_.end; ++state) {
-    greatest = std::max(greatest, rows.select(state).total());
-  }
+  for (const RowBuilder::Exits& exits : exits_) greatest = std::max(greatest, exits.total());
   return greatest;
 }
 

@@ -5,6 +5,12 @@
 
 namespace sisq {
 
+std::array<double, full_tile_digits + 1> by_tile_level(const TileArray& entries, Index tile_size) {
+  std::array<double, full_tile_digits + 1> totals{};
+  for (unsigned state = 0; state < tile_size; ++state) totals[std::popcount(state)] += entries[state];
+  return totals;
+}
+
 BlockCensus::BlockCensus(const Blocking& blocking, const ClassRates& rates, const RateTables& tables)
     : blocking_(blocking),
       rates_(rates),
@@ -19,13 +25,9 @@ void BlockCensus::add(const BlockRates& block, const double* x) {
 
   TileArray by_state{};
   for (std::size_t level = 0; level < by_level_.size(); ++level) {
-    std::array<double, full_tile_digits + 1> by_tile_level{};
-    for (unsigned state = 0; state < tables_.tile_size; ++state) {
-      by_tile_level[std::popcount(state)] += by_level_[level][state];
-      by_state[state] += by_level_[level][state];
-    }
-    for (int k = 0; k <= tables_.tile_digits; ++k)
-      sums_.levels[block.outer.level + level + k] += by_tile_level[k];
+    for (Index state = 0; state < tables_.tile_size; ++state) by_state[state] += by_level_[level][state];
+    const auto parts = by_tile_level(by_level_[level], tables_.tile_size);
+    for (int k = 0; k <= tables_.tile_digits; ++k) sums_.levels[block.outer.level + level + k] += parts[k];
   }
 
   // Summing out the highest digit of an array gives that digit's mean and an array over the digits below.

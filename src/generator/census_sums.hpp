@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "sisq/generator/census.hpp"
+#include "sisq/generator/sweep.hpp"
 #include "sisq/petsc/collective.hpp"
 
 namespace sisq {
@@ -28,6 +29,23 @@ struct CensusSums {
     census.extinction_flow = all[all.size() - 2];
     census.norm = all.back();
     return census;
+  }
+};
+
+/// The same for the flows between levels.
+struct LevelFlowSums {
+  explicit LevelFlowSums(int nodes) : of_level(nodes + 1) {}
+
+  std::vector<std::array<long double, 3>> of_level;  ///< Mass, up and down.
+
+  /// Collective.
+  LevelFlows total(MPI_Comm comm) const {
+    std::array<std::vector<double>, 3> kinds;
+    for (int kind = 0; kind < 3; ++kind) {
+      for (const auto& sums : of_level) kinds[kind].push_back(static_cast<double>(sums[kind]));
+      sum_over_ranks(comm, kinds[kind]);
+    }
+    return {kinds[0], kinds[1], kinds[2]};
   }
 };
 

@@ -25,10 +25,15 @@ Generator::Generator(MPI_Comm comm, const Model& model, std::shared_ptr<const St
   check_index_range(static_cast<double>(space_->size()), rank_count(comm));
 }
 
-Mat Generator::matrix(Side side) const {
-  Owned<Mat>& matrix = matrices_[static_cast<int>(side)];
-  if (matrix == nullptr) matrix = build_matrix(side);
-  return matrix;
+double Generator::sweep(const Equations& equations, Vec x, bool measure) const {
+  double change = 0;
+  for (const bool ascending : {true, false}) {
+    ++applies_;
+    const Spread spread = sweep_pass(equations, ascending, measure, x);
+    if (measure)
+      change += Spread{min_over_ranks(comm_, spread.least), max_over_ranks(comm_, spread.greatest)}.width();
+  }
+  return change;
 }
 
 void Generator::apply(Side side, Vec x, Vec y, Update update, Census* census_of_x) const {

@@ -1,65 +1,39 @@
 #include "sisq/generator/matrix_free.hpp"
 
 #include <cmath>
-#include <list>
-#include <optional>
-
-#include "generator/block_census.hpp"
-#include "generator/block_walker.hpp"
-#include "generator/panel_pass.hpp"
+#include "generator/passes.hpp"
 #include "sisq/petsc/shell_matrix.hpp"
 
 namespace sisq {
-namespace {
 
-/// Calls `visit(local index, δ)` for this rank's states with one infected node.
-template <class Visit>
-void for_each_last_node(const Blocking& blocking, const ClassRates& rates, const Visit& visit) {
-  const IndexRange owned = blocking.owned_states();
-  for (int c = 0; c < rates.count(); ++c) {
-    const Index state = blocking.space().stride(c);
-    if (owned.contains(state)) visit(state - owned.begin, rates.curing(c));
+MatrixFreeGenerator::Passes::Passes(const Generator& generator, CacheSizes cache)
+    : comm(generator.comm()),
+      blocking(static_cast<const ProductSpace&>(generator.space()), cache, comm),
+      tables(blocking, generator.rates()),
+      walker(blocking, generator.rates(), tables),
+      exchange(comm, blocking, [](int /*rank*/, Index i) { return i; }) {
+  for (const DigitRange digits : blocking.panel_digits()) {
+    panels.emplace_back(blocking, generator.rates(), tables, digits, cache.panel_states);
   }
 }
 
-}  // namespace
-
-struct MatrixFreeGenerator::Passes {
-  Passes(const Generator& generator, CacheSizes cache)
-      : comm(generator.comm()),
-        blocking(static_cast<const ProductSpace&>(generator.space()), cache, comm),
-        tables(blocking, generator.rates()),
-        walker(blocking, generator.rates(), tables),
-        exchange(comm, blocking, [](int /*rank*/, Index i) { return i; }) {
-    for (const DigitRange digits : blocking.panel_digits()) {
-      panels.emplace_back(blocking, generator.rates(), tables, digits, cache.panel_states);
-    }
+void MatrixFreeGenerator::Passes::apply(Side side, const double* x, double* y, Update update,
+                                        BlockCensus* census) {
+  const Index blocks = blocking.owned_blocks().size();
+  const Index size = blocking.block_size();
+  // A block is first read as the neighbour of one this far before it.
+  const Index lead = panels.empty() ? 1 : blocking.block_stride(blocking.panel_digits().front().first);
+  exchange.start(0, x);
+  for (Index i = 0; i < exchange.step_count(); ++i) {
+    exchange.start(i + 1, x);
+    exchange.finish(i);
+    if (i >= blocks) continue;
+    const Block block = walker.with_neighbours(i, side, {x, exchange, i, true});
+    apply_block(block, side, update, x + i * size, y + i * size, i + lead < blocks ? lead * size : 0);
+    if (census != nullptr) census->add(block.rates, x + i * size);
   }
-
-  void apply(Side side, const double* x, double* y, Update update, BlockCensus* census) {
-    const Index blocks = blocking.owned_blocks().size();
-    const Index size = blocking.block_size();
-    // A block is first read as the neighbour of one this far before it.
-    const Index lead = panels.empty() ? 1 : blocking.block_stride(blocking.panel_digits().front().first);
-    exchange.start(0, x);
-    for (Index i = 0; i < exchange.step_count(); ++i) {
-      exchange.start(i + 1, x);
-      exchange.finish(i);
-      if (i >= blocks) continue;
-      const Block block = walker.with_neighbours(i, side, {x, exchange, i, true});
-      apply_block(block, side, update, x + i * size, y + i * size, i + lead < blocks ? lead * size : 0);
-      if (census != nullptr) census->add(block.rates, x + i * size);
-    }
-    for (PanelPass& panel : panels) panel.apply(side, update.product, x, y);
-  }
-
-  PrivateComm comm;
-  Blocking blocking;
-  RateTables tables;
-  BlockWalker walker;
-  BlockExchange exchange;
-  std::list<PanelPass> panels;
-};
+  for (PanelPass& panel : panels) panel.apply(side, update.product, x, y);
+}
 
 MatrixFreeGenerator::MatrixFreeGenerator(MPI_Comm comm, const Model& model, NodeClasses classes,
                                          CacheSizes cache)
@@ -77,12 +51,16 @@ double MatrixFreeGenerator::memory(double states, int ranks) {
   return std::min(ranks * buffers_per_rank, 64 * states) + messages * bytes_per_message;
 }
 
-Owned<Mat> MatrixFreeGenerator::build_matrix(Side side) const {
+Index MatrixFreeGenerator::run_of_low_digits() const { return passes_->blocking.block_size(); }
+
+Mat MatrixFreeGenerator::matrix(Side side) const {
+  Owned<Mat>& shell = shells_[static_cast<int>(side)];
+  if (shell != nullptr) return shell;
   const Side other = side == Side::forward ? Side::backward : Side::forward;
-  return shell_matrix(comm(), owned().size(),
-                      {.multiply = [this, side](Vec x, Vec y) { apply(side, x, y); },
-                       .multiply_transposed = [this, other](Vec x, Vec y) { apply(other, x, y); },
-                       .diagonal = [this](Vec result) { diagonal(result); }});
+  return shell = shell_matrix(comm(), owned().size(),
+                              {.multiply = [this, side](Vec x, Vec y) { apply(side, x, y); },
+                               .multiply_transposed = [this, other](Vec x, Vec y) { apply(other, x, y); },
+                               .diagonal = [this](Vec result) { diagonal(result); }});
 }
 
 void MatrixFreeGenerator::apply_pass(Side side, Vec input, Vec output, Update update,
@@ -99,11 +77,13 @@ void MatrixFreeGenerator::apply_pass(Side side, Vec input, Vec output, Update up
   passes_->apply(side, x.data(), y.data(), update, sums ? &*sums : nullptr);
   if (sums) *census_of_x = sums->total(comm(), x.data());
 
-  // The kernels know only SIS. MSIS lacks one curing for each class, which is taken back here.
+  // The kernels have the exit rates of MSIS, but still couple the single nodes to the healthy state.
   if (!msis) return;
-  for_each_last_node(passes_->blocking, rates(), [&](Index i, double curing) {
-    y[i] += update.product * curing * (side == Side::forward ? x[i] : x[i] - healthy_input);
-  });
+  for (int c = 0; c < rates().count() && side == Side::backward; ++c) {
+    const Index alone = passes_->blocking.space().stride(c);
+    if (owned().contains(alone))
+      y[alone - owned().begin] -= update.product * rates().curing(c) * healthy_input;
+  }
   if (side == Side::forward && owns_healthy) {
     y[0] = (update.input - update.product * rates().total_self_infection()) * x[0] + healthy_output;
   }
@@ -134,8 +114,6 @@ void MatrixFreeGenerator::diagonal(Vec result) const {
     exit_rates(passes_->walker.alone(i), &entries[i * blocking.block_size()]);
   }
   for (double& entry : entries) entry = -entry;
-  if (rates().last_node_cures()) return;
-  for_each_last_node(blocking, rates(), [&](Index i, double curing) { entries[i] += curing; });
 }
 
 }  // namespace sisq

@@ -81,6 +81,7 @@ RateTables::RateTables(const Blocking& blocking, const ClassRates& rates)
                        tiles_per_run),
                Stencil(blocking.space(), rates, Side::backward, blocking.inner_digits(), {0, tile_count},
                        tiles_per_run)} {
+  last_node_cures = rates.last_node_cures();
   for (int node = 0; node < tile_digits; ++node) curing_rate[node] = rates.curing(node);
   for (Index state = 0; state < tile_size; ++state) {
     const Counts counts = counts_of(blocking.space(), state);
@@ -89,6 +90,7 @@ RateTables::RateTables(const Blocking& blocking, const ClassRates& rates)
     for (int c = 0; c < rates.count(); ++c) pressure[c][state] = rates.self_infection(c) + low.pressure[c];
     infection[state] = low.infection;
     curing[state] = low.curing;
+    level[state] = low.level;
   }
   for (Index t = 0; t < tile_count; ++t) {
     const Influence inner(rates, counts_of(blocking.space(), t * tile_size), blocking.inner_digits());

@@ -80,6 +80,8 @@ struct RateTables {
   Index tile_size;
   Index tile_count;
   std::array<TileArray, full_tile_digits> infected{};  ///< 1 where that node of the tile is.
+  TileArray level{};
+  bool last_node_cures = true;
   std::array<double, full_tile_digits> curing_rate{};
   std::vector<TileArray> pressure;  ///< On each class, from the tile's nodes and self-infection.
   TileArray infection{};            ///< Among the tile's nodes.

@@ -69,6 +69,10 @@ struct Strip {
     for (int i = 0; i < vectors; ++i) v[i] = hn::MulAdd(all(factor), read(x, i), v[i]);
   }
 
+  HWY_INLINE void multiply(const double* x) {
+    for (int i = 0; i < vectors; ++i) v[i] = hn::Mul(v[i], read(x, i));
+  }
+
   /// Adds factor · (table + pressure) · x.
   HWY_INLINE void add_infections(double factor, const double* table, double pressure, const double* x) {
     for (int i = 0; i < vectors; ++i) {
@@ -121,7 +125,30 @@ class StripRates {
     return sum;
   }
 
+  /// The number of infected nodes outside the tile.
+  HWY_INLINE int tile_level() const { return inner_.level + outer_.level; }
+
+  /// The number of infected nodes in each state of vector `i`.
+  HWY_INLINE auto levels(int i) const {
+    return hn::Add(S::read(&tables_.level[at_], i), S::all(tile_level()));
+  }
+
+  HWY_INLINE S curing_rates() const {
+    S sum = S::filled(inner_.curing + outer_.curing);
+    sum.add(1, &tables_.curing[at_]);
+    for (int i = 0; has_last_node_rule() && i < S::vectors; ++i) {
+      sum.v[i] = hn::IfThenElseZero(hn::Gt(levels(i), S::all(1)), sum.v[i]);
+    }
+    return sum;
+  }
+
   HWY_INLINE S exit_rates() const {
+    if (HWY_UNLIKELY(has_last_node_rule())) {
+      S sum = infection_rates();
+      const S curing = curing_rates();
+      for (int i = 0; i < S::vectors; ++i) sum.v[i] = hn::Add(sum.v[i], curing.v[i]);
+      return sum;
+    }
     S sum = infection_rates(inner_.curing + outer_.curing);
     sum.add(1, &tables_.curing[at_]);
     return sum;
@@ -195,6 +222,7 @@ class StripRates {
   }
 
  private:
+  HWY_INLINE bool has_last_node_rule() const { return !tables_.last_node_cures && tile_level() <= 1; }
   HWY_INLINE double pressure_on(int node) const { return inner_.pressure[node] + outer_.pressure[node]; }
   HWY_INLINE auto infected_lanes(int node) const {
     return hn::Gt(S::read(tables_.infected[node].data(), 0), S::all(0));

@@ -47,7 +47,25 @@ std::vector<int> Model::nodes_at_risk(std::vector<int> infected) const {
   for (int node = 0; node < node_count(); ++node) {
     if (self_infection_rate(node) > 0) infected.push_back(node);
   }
-  return reachable_nodes(rates_.beta > 0 ? graph_ : ContactGraph::of_parts({node_count()}, {}), infected);
+  return reachable_nodes(infecting_graph(), infected);
+}
+
+ContactGraph Model::infecting_graph() const {
+  return rates_.beta > 0 ? graph_ : ContactGraph::of_parts({node_count()}, {});
+}
+
+std::vector<std::vector<int>> Model::strong_components() const {
+  return sisq::strong_components(infecting_graph());
+}
+
+Model Model::restricted_to(const std::vector<int>& nodes) const {
+  Rates rates = rates_;
+  for (std::vector<double>* of_node : {&rates.node_delta, &rates.node_epsilon}) {
+    if (of_node->empty()) continue;
+    for (std::size_t i = 0; i < nodes.size(); ++i) (*of_node)[i] = (*of_node)[nodes[i]];
+    of_node->resize(nodes.size());
+  }
+  return {subgraph(graph_, nodes), std::move(rates), variant_};
 }
 
 Model Model::with_beta(double beta) const {

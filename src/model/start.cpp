@@ -40,6 +40,13 @@ std::vector<int> Start::candidates(const ContactGraph& graph) const {
   return everyone;
 }
 
+Start Start::restricted_to(const std::vector<int>& nodes) const {
+  Start start = *this;
+  for (int& node : start.nodes_)
+    node = static_cast<int>(std::lower_bound(nodes.begin(), nodes.end(), node) - nodes.begin());
+  return start;
+}
+
 void Start::check(const ContactGraph& graph) const {
   const int size = graph.node_count();
   if (count_ < 0 || count_ > size) {

@@ -31,6 +31,11 @@ void attach(const Owned<Vec>& vector, std::unique_ptr<AlignedArray> array) {
   check(PetscObjectCompose(vector.object(), "sisq_array", container.object()));
 }
 
+PetscErrorCode duplicate(Vec model, Vec* copy) {
+  return static_cast<PetscErrorCode>(
+      callback([&] { *copy = create_vector(comm_of(model), owned_range(model).size()).release(); }));
+}
+
 }  // namespace
 
 IndexRange even_share(Index count, int part, int parts) {
@@ -48,6 +53,7 @@ Owned<Vec> create_vector(MPI_Comm comm, Index local_size) {
     check(VecCreateMPIWithArray(comm, 1, local_size, PETSC_DECIDE, array->data(), vector.put()));
   }
   attach(vector, std::move(array));
+  check(VecSetOperation(vector, VECOP_DUPLICATE, reinterpret_cast<void (*)()>(duplicate)));
   return vector;
 }
 

@@ -25,17 +25,23 @@ Index file_size(const ContactGraph& graph) {
 
 /// Calls `visit(set, state)` for each set of nodes in `sets` whose state this rank owns.
 template <class Visit>
-void for_each_owned(const StateSpace& space, IndexRange owned, IndexRange sets, const Visit& visit) {
-  if (dynamic_cast<const ProductSpace*>(&space) != nullptr && space.classes().all_singletons()) {
+void for_each_owned(const StateFile& file, IndexRange owned, IndexRange sets, const Visit& visit) {
+  const StateSpace& space = file.space;
+  if (space.node_count() == file.graph.node_count() && dynamic_cast<const ProductSpace*>(&space) != nullptr &&
+      space.classes().all_singletons()) {
     for (Index i = std::max(sets.begin, owned.begin); i < std::min(sets.end, owned.end); ++i) visit(i, i);
     return;
   }
   std::vector<int> counts(space.classes().count());
   for (Index set = sets.begin; set < sets.end; ++set) {
     std::fill(counts.begin(), counts.end(), 0);
+    Index others = set;
     for (int node = 0; node < space.node_count(); ++node) {
-      counts[space.classes().class_of(node)] += static_cast<int>(set >> node & 1);
+      const Index bit = Index{1} << (file.nodes.empty() ? node : file.nodes[node]);
+      counts[space.classes().class_of(node)] += (set & bit) != 0 ? 1 : 0;
+      others &= ~bit;
     }
+    if (others != 0) continue;
     if (const Index state = space.encode(counts); owned.contains(state)) visit(set, state);
   }
 }
@@ -71,19 +77,20 @@ void check_state_writable(MPI_Comm comm, const std::string& path, const ContactG
   on_first_rank(comm, [&] { check_writable(path, bytes); });
 }
 
-void save_state(const std::string& path, const ContactGraph& graph, const StateSpace& space, Vec state,
-                const std::map<std::string, double>& numbers) {
+void save_state(const StateFile& file, Vec state, const std::map<std::string, double>& numbers) {
+  const ContactGraph& graph = file.graph;
+  const StateSpace& space = file.space;
   MPI_Comm comm = comm_of(state);
   const Index size = file_size(graph);
   std::unique_ptr<ArrayWriter> writer;
-  on_first_rank(comm, [&] { writer = write_array(path, size, {graph.labels(), numbers}); });
+  on_first_rank(comm, [&] { writer = write_array(file.path, size, {graph.labels(), numbers}); });
   const IndexRange owned = owned_range(state);
   const ReadView entries(state);
   const bool lumped = space.size() < size;
   std::vector<double> piece(std::min(piece_size, size));
   for (Index first = 0; first < size; first += piece_size) {
     std::fill(piece.begin(), piece.end(), 0);
-    for_each_owned(space, owned, {first, first + std::ssize(piece)}, [&](Index set, Index index) {
+    for_each_owned(file, owned, {first, first + std::ssize(piece)}, [&](Index set, Index index) {
       const double share = lumped ? static_cast<double>(std::exp(-space.log_multiplicity(index))) : 1;
       piece[set - first] = entries[index - owned.begin] * share;
     });
@@ -113,9 +120,10 @@ double add_saved_state(const std::string& path, const ContactGraph& graph, const
       total += checked_sum(piece, first, path);
     });
     MPI_Bcast(piece.data(), static_cast<int>(piece.size()), MPI_DOUBLE, 0, comm);
-    for_each_owned(space, owned, {first, first + std::ssize(piece)}, [&](Index set, Index index) {
-      entries[index - owned.begin] += weight * std::max(piece[set - first], 0.0);
-    });
+    for_each_owned({path, graph, space}, owned, {first, first + std::ssize(piece)},
+                   [&](Index set, Index index) {
+                     entries[index - owned.begin] += weight * std::max(piece[set - first], 0.0);
+                   });
   }
   const double sum = sum_over_ranks(comm, static_cast<double>(total));
   if (std::abs(sum - 1) > 1e-3) throw BadInput(in_quotes(path), " is not a distribution: it sums to ", sum);

@@ -52,7 +52,7 @@ TEST(Transient, EveryMethodStaysWithinItsStatedError) {
 
 TEST(Transient, TwoVectorsGiveTheWholeStateToo) {
   const Model model = random_model(7, 0.6, 3);
-  const Plan plan(world(), model, {});
+  const Plan plan(world(), model, {.operator_kind = Operator::matrix_free});
   const auto generator = plan.build_generator();
   const StartDistribution start(model.graph(), generator->space(), Start::random_set(2));
   for (const Propagator method : {Propagator::uniformization, Propagator::chebyshev}) {

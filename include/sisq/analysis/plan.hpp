@@ -8,10 +8,12 @@
 #include "sisq/model/start.hpp"
 #include "sisq/solve/accuracy.hpp"
 #include "sisq/space/product_space.hpp"
+#include "sisq/space/reduction.hpp"
+#include "sisq/space/state_file.hpp"
 
 namespace sisq {
 
-enum class Symmetry { automatic, none };
+enum class Symmetry { automatic, none, twins, full };
 enum class Operator { automatic, matrix_free, assembled };
 
 /// What all exact analyses can be told.
@@ -37,28 +39,50 @@ struct RunInfo {
   double peak_memory_bytes = 0;
   Accuracy accuracy;
   Notes notes;
+
+  /// Counts the work, the memory and the error of a further solve that the result rests on.
+  void include(const RunInfo& other);
 };
 
 /// What a method holds beside the generator.
 struct Footprint {
   double vectors = 0;
-  int matrices = 1;           ///< How many of Q and Qᵀ it uses.
+  int matrices = 1;           ///< How many of Q and Qᵀ it uses at a time.
   double bytes_per_rank = 0;  ///< All else, such as the results.
+};
+
+/// What the choice of a state space needs to know about an analysis.
+struct Workload {
+  double passes = 100;  ///< Roughly.
+  Footprint least = {2};
+  /// Results for each node at a finite time need the symmetry to keep the start too.
+  const Start* kept_start = nullptr;
 };
 
 /// Chooses the state space and the operator, and accounts for memory before any is taken. All is collective.
 class Plan {
  public:
-  Plan(MPI_Comm comm, const Model& model, const Settings& settings);
+  Plan(MPI_Comm comm, const Model& model, const Settings& settings, Workload workload = {});
 
   double states() const { return info_.states; }
+  int largest_class() const { return classes().size(classes().count() - 1); }
+  /// About how many places a transition spans when the states are ordered by level.
+  double level_width() const;
+
+  /// Lets each rank solve the whole problem by itself.
+  void run_on_each_rank() { on_each_rank_ = true; }
+
   bool fits(Footprint footprint) const { return bytes(footprint) <= usable_bytes_; }
+  double bytes(Footprint footprint) const;
 
   /// Settles on a method. Throws LimitExceeded, with the need and what would help, if it does not fit.
   /// `leaner` names a choice of the user's that takes less memory.
   void commit(const std::string& method, Footprint footprint, const std::string& leaner = {});
 
   std::unique_ptr<Generator> build_generator() const;
+
+  /// Saves a vector of that generator once, with the model's rates beside `numbers`.
+  void save(const StateFile& file, Vec state, std::map<std::string, double> numbers) const;
 
   /// The plan alone.
   const RunInfo& info() const { return info_; }
@@ -67,14 +91,17 @@ class Plan {
   RunInfo finish(std::int64_t applies, Accuracy accuracy, const Notes& notes = {}) const;
 
  private:
-  double bytes(Footprint footprint) const;
+  const NodeClasses& classes() const { return reduction_.classes; }
+  void choose_space(Workload workload);
+  void adopt(Reduction reduction);
 
   Stopwatch watch_;
   MPI_Comm comm_;
   Model model_;
   Settings settings_;
-  NodeClasses classes_;
-  bool assembled_;
+  Reduction reduction_;
+  bool assembled_ = false;
+  bool on_each_rank_ = false;
   double usable_bytes_;
   RunInfo info_;
 };

@@ -4,6 +4,7 @@
 
 #include "sisq/cli/problem.hpp"
 #include "sisq/cli/report.hpp"
+#include "sisq/solve/long_run.hpp"
 
 namespace sisq {
 
@@ -27,6 +28,13 @@ class Driver {
   /// For the driver's own options. Read them all before sweep().
   Options& options() { return options_; }
 
+  /// The β at which a model has a given metastable prevalence.
+  using RateFinder = std::function<double(MPI_Comm, const Model&, double prevalence)>;
+  void find_rates_with(RateFinder finder) { rate_finder_ = std::move(finder); }
+
+  /// What one run of a sweep leaves for the next; null if there is only one.
+  WarmStart* warm_start() { return problem_.run_count() > 1 ? &warm_start_ : nullptr; }
+
   /// Checks the options, loads the problem, calls `analyse` for each run, and writes the report. If a run
   /// fails, those before it are written. Under -help it prints the help instead.
   void sweep(const std::function<Record(const Run&)>& analyse);
@@ -44,6 +52,8 @@ class Driver {
   ProblemOptions problem_;
   Format format_ = Format::table;
   std::optional<std::string> output_;
+  RateFinder rate_finder_;
+  WarmStart warm_start_;
 };
 
 /// The whole of a driver's main(): starts PETSc, calls `body`, prints one message if it throws, and returns

@@ -31,14 +31,20 @@ class ProblemOptions {
   Model load_model(MPI_Comm comm, const ContactGraph& graph) const;
   Start start(const ContactGraph& graph) const;
 
-  /// β for each run of the sweep.
-  std::vector<double> betas(const Model& model, double spectral_radius) const;
+  std::size_t run_count() const { return std::max<std::size_t>(1, rate_values_.size()); }
+  /// The metastable prevalence of a run, if that is how its rate is given.
+  std::optional<double> prevalence(std::size_t run) const;
+  /// Otherwise its β.
+  double beta(std::size_t run, const Model& model, double spectral_radius) const;
+  /// As in "-tau 0.5".
+  std::string describe_run(std::size_t run) const;
 
  private:
   Needs needs_;
   std::optional<std::string> graph_;
   GraphOptions graph_options_;
-  std::optional<std::vector<double>> tau_, beta_, tau_rel_;
+  std::vector<std::string> rate_options_;  ///< Those of -tau and its kin that are given.
+  std::vector<double> rate_values_;
   Rates rates_;
   std::optional<std::string> node_rates_;
   Variant variant_;

@@ -7,15 +7,10 @@
 
 #include "sisq/generator/census.hpp"
 #include "sisq/generator/class_rates.hpp"
+#include "sisq/generator/sweep.hpp"
 #include "sisq/space/state_space.hpp"
 
 namespace sisq {
-
-/// Q has the rate from state r to state c at (r, c), and its rows sum to 0.
-enum class Side {
-  forward,  ///< Qᵀ, which moves distributions.
-  backward  ///< Q, which acts on functions of the state, such as hitting times.
-};
 
 /// The step y ← product · Qx + input · x + output · y. Where `output` is 0, y is not read.
 struct Update {
@@ -39,12 +34,28 @@ class Generator {
   Owned<Vec> create_vector() const { return sisq::create_vector(comm_, owned().size()); }
 
   /// Q or Qᵀ for PETSc's solvers. It is built on first use and lives as long as the generator.
-  Mat matrix(Side side) const;
+  virtual Mat matrix(Side side) const = 0;
+
+  /// Frees what is stored for one side until it is next needed. Its matrix must not be in use.
+  virtual void release(Side /*side*/) const {}
 
   /// One pass: updates `y`, which must not be `x`, and takes the census of `x` if asked.
   void apply(Side side, Vec x, Vec y, Update update = {}, Census* census_of_x = nullptr) const;
 
   virtual Census census(Vec x) const = 0;
+
+  /// Symmetric Gauss-Seidel in place: two passes, up the states and down. With `measure`, returns by how much
+  /// the relative changes of the entries differed.
+  double sweep(const Equations& equations, Vec x, bool measure = false) const;
+
+  virtual LevelFlows level_flows(Vec x) const = 0;
+
+  /// Multiplies the states with n infected nodes by `factors[n]`.
+  virtual void scale_levels(Vec x, std::span<const double> factors) const = 0;
+
+  /// A length r such that each rank owns whole runs of r states, and the counts of state k·r + i are those of
+  /// state k·r plus those of state i.
+  virtual Index run_of_low_digits() const { return 1; }
 
   /// Λ, the largest rate at which a state is left. Under MSIS it may be a bound.
   double max_exit_rate() const;
@@ -57,14 +68,14 @@ class Generator {
   Generator(MPI_Comm comm, const Model& model, std::shared_ptr<const StateSpace> space);
 
  private:
-  virtual Owned<Mat> build_matrix(Side side) const = 0;
+  virtual Spread sweep_pass(const Equations& equations, bool ascending, bool measure, Vec x) const = 0;
   virtual void apply_pass(Side side, Vec x, Vec y, Update update, Census* census_of_x) const = 0;
   virtual double local_max_exit_rate() const = 0;
 
   MPI_Comm comm_;
   std::shared_ptr<const StateSpace> space_;
   ClassRates rates_;
-  mutable std::array<Owned<Mat>, 2> matrices_;
+
   mutable double max_exit_rate_ = -1;
   mutable std::int64_t applies_ = 0;
 };

@@ -22,19 +22,24 @@ class MatrixFreeGenerator : public Generator {
   ~MatrixFreeGenerator() override;
 
   IndexRange owned() const override;
+  Mat matrix(Side side) const override;
   Census census(Vec x) const override;
+  LevelFlows level_flows(Vec x) const override;
+  void scale_levels(Vec x, std::span<const double> factors) const override;
+  Index run_of_low_digits() const override;
 
   /// About the most bytes that tables and buffers take on all ranks together.
   static double memory(double states, int ranks);
 
  private:
-  Owned<Mat> build_matrix(Side side) const override;
+  Spread sweep_pass(const Equations& equations, bool ascending, bool measure, Vec x) const override;
   void apply_pass(Side side, Vec x, Vec y, Update update, Census* census_of_x) const override;
   double local_max_exit_rate() const override;
   void diagonal(Vec result) const;
 
   struct Passes;
   std::unique_ptr<Passes> passes_;
+  mutable std::array<Owned<Mat>, 2> shells_;
 };
 
 /// The instruction set that the kernels use on this CPU, such as "AVX3" (AVX-512) or "AVX2".

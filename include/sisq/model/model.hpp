@@ -44,9 +44,16 @@ class Model {
   /// The nodes that can ever be infected if `infected` are at first, in ascending order.
   std::vector<int> nodes_at_risk(std::vector<int> infected) const;
 
+  /// The largest sets of nodes that can all infect each other. Without infection, each node is one.
+  std::vector<std::vector<int>> strong_components() const;
+
   Model with_beta(double beta) const;
+  Model with_variant(Variant variant) const { return {graph_, rates_, variant}; }
+  /// The epidemic among `nodes` alone, which must ascend.
+  Model restricted_to(const std::vector<int>& nodes) const;
 
  private:
+  ContactGraph infecting_graph() const;
   ContactGraph graph_;
   Rates rates_;
   Variant variant_;

@@ -28,6 +28,9 @@ class Owned {
     return &handle_;
   }
 
+  /// Hands the object over to the caller.
+  Handle release() { return std::exchange(handle_, nullptr); }
+
   void reset() noexcept {
     PetscObject old = object();
     handle_ = nullptr;

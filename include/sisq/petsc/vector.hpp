@@ -3,6 +3,7 @@
 #include <petscvec.h>
 
 #include <cstdint>
+#include <optional>
 #include <type_traits>
 
 #include "sisq/petsc/error.hpp"
@@ -24,7 +25,8 @@ struct IndexRange {
 /// Part `part` of `count` things shared as evenly as possible among `parts`.
 IndexRange even_share(Index count, int part, int parts);
 
-/// A vector of zeros, aligned for SIMD and on huge pages where the system grants them. Collective.
+/// A vector of zeros, aligned for SIMD and on huge pages where the system grants them, as are its
+/// duplicates. Collective.
 Owned<Vec> create_vector(MPI_Comm comm, Index local_size);
 
 MPI_Comm comm_of(Vec vector);
@@ -71,5 +73,18 @@ class VectorView {
 
 using ReadView = VectorView<const double>;
 using WriteView = VectorView<double>;
+
+/// The entries of a vector that may be null.
+class OptionalView {
+ public:
+  explicit OptionalView(Vec vector) {
+    if (vector != nullptr) view_.emplace(vector);
+  }
+  /// Null without a vector.
+  const double* from(Index index) const { return view_ ? view_->data() + index : nullptr; }
+
+ private:
+  std::optional<ReadView> view_;
+};
 
 }  // namespace sisq

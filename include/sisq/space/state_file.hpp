@@ -13,9 +13,17 @@ namespace sisq {
 /// Throws unless save_state() can write `copies` states of `graph` beside `path`.
 void check_state_writable(MPI_Comm comm, const std::string& path, const ContactGraph& graph, int copies = 1);
 
+/// Where a state of `graph` goes.
+struct StateFile {
+  std::string path;
+  const ContactGraph& graph;
+  const StateSpace& space;
+  /// If the space covers only some of the graph's nodes: which. The others are healthy.
+  std::vector<int> nodes = {};
+};
+
 /// An HDF5 file also gets the labels, and `numbers` as attributes.
-void save_state(const std::string& path, const ContactGraph& graph, const StateSpace& space, Vec state,
-                const std::map<std::string, double>& numbers = {});
+void save_state(const StateFile& file, Vec state, const std::map<std::string, double>& numbers = {});
 
 /// Adds `weight` times the saved distribution to `state`. Throws BadInput unless the file holds a
 /// distribution on this graph, with a total within 1e-3 of 1. Returns that total.

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <algorithm>
+#include <climits>
+#include <cmath>
+#include <vector>
+
+#include "sisq/petsc/vector.hpp"
+
+namespace sisq {
+
+/// Q has the rate from state r to state c at (r, c), and its rows sum to 0.
+enum class Side {
+  forward,  ///< Qᵀ, which moves distributions.
+  backward  ///< Q, which acts on functions of the state, such as hitting times.
+};
+
+/// The states in which a chain runs on. All others stop it.
+struct Living {
+  int lowest = 1;  ///< The fewest infected nodes.
+  int highest = INT_MAX;
+  Vec mask = nullptr;  ///< If given, it narrows them to where it is 1; it is 0 elsewhere.
+
+  bool has_level(int level) const { return lowest <= level && level <= highest; }
+};
+
+/// For state i: constant + own · x_i + weight · (vector_i, or else 1 if i is `point`).
+struct Source {
+  double constant = 0;
+  double own = 0;
+  double weight = 0;
+  Vec vector = nullptr;
+  Index point = -1;
+};
+
+/// (exit rate_i − shift) x_i = Σ_(j≠i) Q_ij x_j + source_i on the living states, and x = 0 on the others. On
+/// the forward side Qᵀ stands for Q. Nothing on the right is negative, so small entries keep their digits.
+struct Equations {
+  Side side;
+  Living living;
+  Source source = {};
+  double shift = 0;
+};
+
+/// Entries below this are too near underflow to have all their digits.
+constexpr double negligible_entry = 1e-280;
+
+/// The range of some ratios.
+struct Spread {
+  double least = INFINITY;
+  double greatest = 0;
+
+  void include(double ratio) {
+    least = std::min(least, ratio);
+    greatest = std::max(greatest, ratio);
+  }
+
+  /// How far they are from being all the same; infinite if one is.
+  double width() const { return greatest == 0 ? 0 : std::isinf(greatest) ? INFINITY : greatest / least - 1; }
+};
+
+/// For each number of infected nodes: the total of a vector, and its flows to one more and one fewer.
+struct LevelFlows {
+  std::vector<double> mass;
+  std::vector<double> up;
+  std::vector<double> down;
+};
+
+}  // namespace sisq

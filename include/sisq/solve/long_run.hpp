@@ -1,0 +1,81 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "sisq/solve/accuracy.hpp"
+#include "sisq/space/start_distribution.hpp"
+#include "sisq/theory/wide.hpp"
+
+// Hitting times and steady states, with relative accuracy at any magnitude; see docs/methods.md. All is
+// collective. A solve that does not reach its tolerance throws NotConverged.
+namespace sisq {
+
+enum class Solver {
+  automatic,
+  direct,  ///< Elimination. The generator must live on one rank.
+  ksp,     ///< PETSc's KSP, preconditioned with the sweep.
+  sweeps   ///< The sweep alone, in one vector.
+};
+
+std::string name_of(Solver method);
+
+/// The solutions of the last solve, from which the next one starts if it has the same states.
+struct WarmStart {
+  Owned<Vec> forward;
+  Owned<Vec> backward;
+};
+
+struct SolveControl {
+  Solver method = Solver::ksp;
+  double tolerance = 1e-10;
+  int basis_size = 30;  ///< GMRES restarts after this many steps.
+  WarmStart* warm = nullptr;
+};
+
+/// The vectors that an iterative method holds for one solve.
+int vectors_needed(Solver method, int basis_size);
+
+/// What `-ksp_gmres_restart` asks for.
+std::optional<int> ksp_basis_size();
+
+/// Whether `-pc_type` names a preconditioner that works on an assembled matrix only.
+bool preconditioner_needs_entries();
+
+/// Reads the `-ksp_` and `-pc_` options as a solve will, so that a bad one shows before the work.
+void check_ksp_options(MPI_Comm comm);
+
+/// The time until a chain leaves its living states. It must do so for sure.
+struct PassageQuestion {
+  const Generator& generator;
+  const StartDistribution& start;
+  Living living = {};
+  std::vector<Index> from_states = {};  ///< The means from these are wanted too.
+  bool variance = false;
+  Index top_state = -1;  ///< One from which all living states can be reached. Those two need it.
+};
+
+struct Passage {
+  Wide mean = 0;
+  Wide variance = 0;
+  std::vector<Wide> from_states = {};
+  Accuracy accuracy = {0, false};
+};
+
+Passage passage_time(const PassageQuestion& question, const SolveControl& control);
+
+struct SteadyState {
+  Owned<Vec> distribution;
+  Wide decay_rate;  ///< 0 if the chain never stops.
+  Accuracy accuracy;
+};
+
+/// With self-infection or under MSIS the stationary distribution, otherwise the quasi-stationary one. It must
+/// be unique, and positive on all states with an infected node.
+SteadyState steady_state(const Generator& generator, const SolveControl& control);
+
+/// The states of that distribution.
+Living steady_living(const Generator& generator);
+
+}  // namespace sisq

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <complex>
+#include <vector>
+
+#include "sisq/solve/long_run.hpp"
+
+namespace sisq {
+
+struct Modes {
+  /// By falling real part, each as often as it occurs. Of a complex pair, that above the axis comes first.
+  std::vector<std::complex<double>> eigenvalues;
+  std::vector<double> errors;  ///< Estimates, relative to each one's size.
+};
+
+/// The `count` eigenvalues of Q with the largest real parts, apart from the 0 of the healthy or stationary
+/// state, by SLEPc's EPS. There may be fewer. `steady` is the distribution from steady_state(), and is used
+/// up; only a chain that dies out may do without. Collective.
+Modes slowest_modes(const Generator& generator, Owned<Vec> steady, int count, double tolerance);
+
+int vectors_for_modes(int count);
+
+/// Reads the `-eps_` options as a solve will, so that a bad one shows before the work.
+void check_eps_options(MPI_Comm comm);
+
+}  // namespace sisq

@@ -1,0 +1,77 @@
+#include "analysis/long_lived_part.hpp"
+
+namespace sisq {
+
+void require_curing(const Model& model, const std::string& what) {
+  for (int node = 0; node < model.node_count(); ++node) {
+    if (model.curing_rate(node) > 0) continue;
+    throw BadInput("node ", in_quotes(model.graph().label(node)), " never cures, so the epidemic has no ",
+                   what, "; give it a positive delta, or leave it out and give its neighbours an epsilon");
+  }
+}
+
+SlowestComponent slowest_component(MPI_Comm comm, const Model& model, SolverOptions options) {
+  std::vector<std::vector<int>> components = model.strong_components();
+  std::stable_sort(components.begin(), components.end(),
+                   [](const auto& a, const auto& b) { return a.size() > b.size(); });
+  if (components.size() > 1) options.warm = nullptr;
+  SlowestComponent slowest;
+  std::vector<Wide> rates;
+  for (const std::vector<int>& nodes : components) {
+    Wide& rate = rates.emplace_back(model.curing_rate(nodes[0]));
+    if (nodes.size() == 1 && rates.size() > 1) continue;
+    Plan plan(comm, model.restricted_to(nodes), options.settings, long_run_workload);
+    const RunInfo info =
+        solve_as_planned(plan, options, {}, [&](const Generator& generator, const SolveControl& control) {
+          SteadyState steady = steady_state(generator, control);
+          rate = steady.decay_rate;
+          if (control.warm != nullptr) control.warm->forward = std::move(steady.distribution);
+          return steady.accuracy;
+        });
+    if (rates.size() == 1) {
+      slowest.info = info;
+    } else {
+      slowest.info.include(info);
+    }
+  }
+  const auto least = std::min_element(rates.begin(), rates.end());
+  const Wide margin = *least * (1 + 1e-6 + 2 * slowest.info.accuracy.error);
+  slowest.nodes = components[least - rates.begin()];
+  slowest.decay_rate = *least;
+  slowest.is_unique =
+      std::count_if(rates.begin(), rates.end(), [&](Wide rate) { return rate < margin; }) == 1;
+  if (components.size() > 1) {
+    slowest.info.notes.push_back(concat("the infection has ", components.size(),
+                                        " strong components; the slowest holds node ",
+                                        in_quotes(model.graph().label(slowest.nodes[0]))));
+  }
+  return slowest;
+}
+
+std::vector<int> long_lived_nodes(MPI_Comm comm, const Model& model, const SolverOptions& options) {
+  if (model.has_self_infection()) return model.nodes_at_risk({});
+  const std::vector<std::vector<int>> components = model.strong_components();
+  if (components.size() == 1) return components[0];
+  const std::string cause =
+      model.rates().beta == 0 ? "without infection (tau = 0)" : "the graph is not strongly connected, and";
+  if (model.variant() == Variant::sis) {
+    if (options.settings.dry_run) return Start::all().candidates(model.graph());
+    const SlowestComponent slowest = slowest_component(comm, model, options);
+    if (slowest.is_unique) return model.nodes_at_risk(slowest.nodes);
+    throw BadInput(cause,
+                   " several components die out equally slowly, so the quasi-stationary state depends on the "
+                   "start; study one component");
+  }
+  std::vector<int> sink;
+  for (const std::vector<int>& nodes : components) {
+    if (model.rates().beta > 0 && model.nodes_at_risk(nodes).size() > nodes.size()) continue;
+    if (!sink.empty())
+      throw BadInput(cause,
+                     " MSIS can end up in several components, so its steady state depends on the start; "
+                     "study one component");
+    sink = nodes;
+  }
+  return sink;
+}
+
+}  // namespace sisq

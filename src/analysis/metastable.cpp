@@ -1,0 +1,62 @@
+#include "sisq/analysis/metastable.hpp"
+
+#include "analysis/long_lived_part.hpp"
+#include "sisq/analysis/rate_search.hpp"
+
+namespace sisq {
+
+MetastableResult metastable(MPI_Comm comm, const Model& model, const MetastableOptions& options) {
+  const Stopwatch watch;
+  require_curing(model, "metastable state");
+  const std::vector<int> nodes = long_lived_nodes(comm, model, options.solver);
+  Plan plan(comm, model.restricted_to(nodes), options.solver.settings, long_run_workload);
+  const bool saving = !options.save_state.empty();
+  if (saving) check_state_writable(comm, options.save_state, model.graph());
+
+  MetastableResult result{{}, dies_out(model) ? "quasi-stationary" : "stationary"};
+  const Footprint beside{0, 1, 200.0 * model.node_count()};
+  result.info = solve_as_planned(
+      plan, options.solver, beside, [&](const Generator& generator, const SolveControl& control) {
+        SteadyState steady = steady_state(generator, control);
+        Census census = generator.census(steady.distribution);
+        census.scale(1 / census.norm);
+        const double mean = census.mean_infected();
+        result.prevalence = mean / model.node_count();
+        result.count_distribution = census.levels;
+        result.count_distribution.resize(model.node_count() + 1);
+        for (int n = 0; n < std::ssize(census.levels); ++n)
+          result.susceptibility += census.levels[n] * (n - mean) * (n - mean) / mean;
+        const std::vector<double> probability = generator.space().node_probability(census.mean_counts);
+        result.node_probability.resize(model.node_count());
+        for (std::size_t i = 0; i < nodes.size(); ++i)
+          result.node_probability[nodes[i]] = std::min(probability[i], 1.0);
+        if (saving) {
+          plan.save({options.save_state, model.graph(), generator.space(), nodes}, steady.distribution,
+                    {{"error", steady.accuracy.error}});
+        }
+        if (control.warm != nullptr) control.warm->forward = std::move(steady.distribution);
+        return steady.accuracy;
+      });
+  if (std::ssize(nodes) < model.node_count()) {
+    result.info.notes.push_back(
+        concat("only ", nodes.size(),
+               " of the nodes can be infected in the long run, as the graph is not strongly connected"));
+    result.info.seconds = watch.seconds();
+  }
+  return result;
+}
+
+double beta_for_prevalence(MPI_Comm comm, const Model& model, double prevalence, SolverOptions options) {
+  if (!model.has_self_infection() && prevalence * model.node_count() <= 1) {
+    throw BadInput("-prevalence must be above 1/N = ", 1.0 / model.node_count(),
+                   ", as a surviving epidemic has an infected node");
+  }
+  WarmStart warm;
+  options.warm = &warm;
+  options.settings.dry_run = false;
+  return beta_where(model, prevalence, options.settings.tolerance, [&](const Model& trial) {
+    return metastable(comm, trial, {{}, options}).prevalence;
+  });
+}
+
+}  // namespace sisq

@@ -1,0 +1,59 @@
+#include "sisq/analysis/rate_search.hpp"
+
+#include <boost/math/tools/toms748_solve.hpp>
+
+#include <utility>
+
+#include "sisq/petsc/error.hpp"
+
+namespace sisq {
+
+double typical_beta(const Model& model) {
+  const ContactGraph& graph = model.graph();
+  double weight = 0;
+  double curing = 0;
+  for (int part = 0; part < graph.part_count(); ++part) {
+    for (const Link& link : graph.links_from(part))
+      weight += link.weight * graph.part_size(part) * graph.reach(link);
+  }
+  for (int node = 0; node < model.node_count(); ++node) curing += model.curing_rate(node);
+  if (weight == 0 || curing == 0)
+    throw BadInput("the infection rate has no scale on a graph without links or without curing");
+  return curing / weight;
+}
+
+double beta_where(const Model& model, double prevalence, double tolerance,
+                  const std::function<double(const Model&)>& prevalence_of) {
+  if (!(prevalence > 0 && prevalence < 1))
+    throw BadInput("-prevalence must lie between 0 and 1, not ", prevalence);
+  // The root finder stops at an exact 0.
+  const auto excess = [&](double log_beta) {
+    const double difference = prevalence_of(model.with_beta(std::exp(log_beta))) - prevalence;
+    return std::abs(difference) <= tolerance ? 0 : difference;
+  };
+  double near = std::log(typical_beta(model) / (1 - prevalence));
+  double at_near = excess(near);
+  double far = near;
+  double at_far = at_near;
+  for (double step = 0.3; at_near * at_far > 0; step *= 2) {
+    if (step > 12)
+      throw BadInput("no tau gives a prevalence of ", prevalence, "; the nearest that was found is ",
+                     prevalence + at_far);
+    near = std::exchange(far, far + (at_far < 0 ? step : -step));
+    at_near = std::exchange(at_far, excess(far));
+  }
+  if (at_far == 0) return std::exp(far);
+  if (far < near) {
+    std::swap(near, far);
+    std::swap(at_near, at_far);
+  }
+  std::uintmax_t evaluations = 80;
+  const auto is_narrow = [&](double low, double high) { return high - low <= tolerance; };
+  const auto [low, high] =
+      boost::math::tools::toms748_solve(excess, near, far, at_near, at_far, is_narrow, evaluations);
+  if (!is_narrow(low, high))
+    throw NotConverged("the tau for a prevalence of ", prevalence, " was not found; raise -tol");
+  return std::exp((low + high) / 2);
+}
+
+}  // namespace sisq

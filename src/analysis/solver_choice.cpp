@@ -1,0 +1,80 @@
+#include "sisq/analysis/solver_choice.hpp"
+
+namespace sisq {
+namespace {
+
+constexpr int largest_basis = 24;
+constexpr int smallest_basis = 8;
+
+/// Operations of elimination that take about a tenth of a second, and about a minute.
+constexpr double cheap = 3e8;
+constexpr double bearable = 3e11;
+
+/// The vectors of a direct solve are wide, and it numbers the states twice.
+Footprint direct_footprint(const Plan& plan, Footprint beside) {
+  return {beside.vectors + 2 * plan.level_width() + 12, 0, beside.bytes_per_rank};
+}
+
+double direct_operations(const Plan& plan) { return plan.states() * plan.level_width() * plan.level_width(); }
+
+bool direct_fits(Plan plan, Footprint beside) {
+  plan.run_on_each_rank();
+  return plan.fits(direct_footprint(plan, beside));
+}
+
+Footprint iterative_footprint(Solver method, int basis_size, const SolverOptions& options, Footprint beside) {
+  const bool keeps_two = method == Solver::ksp && options.warm != nullptr;
+  // The check of a solution samples every 37th entry.
+  return {beside.vectors + vectors_needed(method, basis_size) + (keeps_two ? 1 : 0) + 1.0 / 37,
+          beside.matrices + (preconditioner_needs_entries() ? 3 : 0), beside.bytes_per_rank};
+}
+
+SolveControl choose(Plan& plan, const SolverOptions& options, Solver method, Footprint beside) {
+  if (method == Solver::automatic) {
+    // Sweeps cross a chain of many levels slowly.
+    const double budget = plan.largest_class() > 16 ? bearable : cheap;
+    const bool is_free = options.settings.operator_kind == Operator::automatic && !options.settings.ordering;
+    if (is_free && direct_operations(plan) <= budget && direct_fits(plan, beside)) method = Solver::direct;
+  }
+  if (plan.states() <= 2) method = Solver::direct;
+  const std::optional<int> users_basis = ksp_basis_size();
+  int basis = users_basis.value_or(largest_basis);
+  while (!users_basis && basis > smallest_basis &&
+         !plan.fits(iterative_footprint(Solver::ksp, basis, options, beside)))
+    --basis;
+  if (method == Solver::automatic)
+    method =
+        plan.fits(iterative_footprint(Solver::ksp, basis, options, beside)) ? Solver::ksp : Solver::sweeps;
+
+  if (method == Solver::direct) plan.run_on_each_rank();
+  plan.commit(name_of(method),
+              method == Solver::direct ? direct_footprint(plan, beside)
+                                       : iterative_footprint(method, basis, options, beside),
+              method == Solver::sweeps ? "" : "-method sweeps, which takes one vector");
+  return {method, options.settings.tolerance, basis, options.warm};
+}
+
+}  // namespace
+
+RunInfo solve_as_planned(Plan& plan, const SolverOptions& options, Footprint beside,
+                         const std::function<Accuracy(const Generator&, const SolveControl&)>& work) {
+  const auto run = [&](Solver method, const Notes& notes) {
+    const SolveControl control = choose(plan, options, method, beside);
+    if (options.settings.dry_run) return plan.info();
+    const auto generator = plan.build_generator();
+    const Accuracy accuracy = work(*generator, control);
+    return plan.finish(generator->applies(), accuracy, notes);
+  };
+  try {
+    return run(options.method, {});
+  } catch (const Error& failure) {
+    const bool may_help =
+        failure.status() != Status::bad_input && plan.info().method != name_of(Solver::direct);
+    if (!may_help || options.method != Solver::automatic || direct_operations(plan) > bearable ||
+        !direct_fits(plan, beside))
+      throw;
+  }
+  return run(Solver::direct, {"the iterative solver did not reach the tolerance, so elimination took over"});
+}
+
+}  // namespace sisq

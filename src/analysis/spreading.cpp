@@ -1,0 +1,160 @@
+#include "sisq/analysis/spreading.hpp"
+
+#include "sisq/analysis/metastable.hpp"
+#include "sisq/solve/spreading_paths.hpp"
+
+namespace sisq {
+namespace {
+
+/// Adds the time that MSIS takes to each level, with its weight, to the mean and the distribution.
+RunInfo add_hitting_times(MPI_Comm comm, const Model& model, const Start& start,
+                          const std::vector<double>& weights, const SpreadingOptions& options,
+                          SpreadingResult& result) {
+  SolverOptions solver = options.solver;
+  solver.warm = nullptr;
+  const double tolerance = solver.settings.tolerance;
+  Plan plan(comm, model.with_variant(Variant::msis), solver.settings, long_run_workload);
+  const bool is_spread = start.kind() == Start::Kind::random_set || start.kind() == Start::Kind::saved;
+  const Footprint beside{is_spread || !options.times.empty() ? 1.0 : 0.0};
+  return solve_as_planned(plan, solver, beside, [&](const Generator& generator, SolveControl control) {
+    const StartDistribution initial(model.graph(), generator.space(), start);
+    const std::vector<double> levels = [&] {
+      const Owned<Vec> state = generator.create_vector();
+      initial.assign_to(state);
+      return generator.census(state).levels;
+    }();
+    if (levels[0] > 0) throw BadInput("MSIS needs a start in which some node is infected for sure");
+    control.tolerance /= 2;
+    result.mean = 0;
+    result.cdf = result.pdf = std::vector<double>(options.times.size());
+    Accuracy accuracy{0, false};
+    const auto holds = [](auto first, auto last) {
+      return std::any_of(first, last, [](double mass) { return mass > 0; });
+    };
+    for (int target = 1; target < std::ssize(weights); ++target) {
+      if (weights[target] == 0) continue;
+      // The number of infected nodes moves by one, so a path stays on its side of the target.
+      for (const Living side : {Living{1, target - 1}, Living{target + 1}}) {
+        if (!(side.lowest == 1 ? holds(levels.begin(), levels.begin() + target)
+                               : holds(levels.begin() + target + 1, levels.end())))
+          continue;
+        const Passage passage = passage_time({generator, initial, side}, control);
+        result.mean += passage.mean * weights[target];
+        accuracy.include(passage.accuracy);
+      }
+      if (options.times.empty() || weights[target] < 1e-3 * tolerance / static_cast<double>(weights.size()))
+        continue;
+      const Propagation paths =
+          propagate({generator, initial, options.times, tolerance / 2, initial.single_state(), false, false,
+                     drain_of_level(generator, target)});
+      for (std::size_t j = 0; j < options.times.size(); ++j) {
+        const Snapshot& snapshot = paths.snapshots[j];
+        result.cdf[j] = std::min(1.0, result.cdf[j] + weights[target] * snapshot.absorbed);
+        result.pdf[j] += weights[target] *
+                         static_cast<double>(std::exp(snapshot.log_scale) * snapshot.census.extinction_flow);
+      }
+      accuracy.include(paths.accuracy);
+    }
+    return accuracy;
+  });
+}
+
+SpreadingResult by_hitting(MPI_Comm comm, const Model& model, const Start& start,
+                           const SpreadingOptions& options) {
+  SpreadingResult result{{}, 0, options.target};
+  RunInfo steady_info;
+  if (!options.target) {
+    const MetastableResult steady = metastable(comm, model.with_variant(Variant::msis), {{}, options.solver});
+    steady_info = steady.info;
+    result.target = target_for(model.node_count(), steady.prevalence, 2 * options.solver.settings.tolerance);
+  }
+  const int target = result.target.value_or(1);
+  check_reachable(model, start, target);
+  std::vector<double> weights(model.node_count() + 1);
+  weights[target] = 1;
+  result.info = add_hitting_times(comm, model, start, weights, options, result);
+  result.info.applies += steady_info.applies;
+  return result;
+}
+
+SpreadingResult by_stability_time(MPI_Comm comm, const Model& model, const Start& start,
+                                  const SpreadingOptions& options) {
+  const bool is_pathwise = options.definition == SpreadingDefinition::pathwise;
+  const Settings& settings = options.solver.settings;
+  const Footprint footprint =
+      is_pathwise ? Footprint{5 + static_cast<double>(options.times.size()), 2} : Footprint{2};
+  Plan plan(comm, model, settings, {.passes = 1000, .least = footprint});
+  plan.commit("uniformization", footprint,
+              is_pathwise && !options.times.empty() ? "fewer -times, each of which takes a vector" : "");
+  if (settings.dry_run) return {plan.info()};
+
+  auto generator = plan.build_generator();
+  const StartDistribution initial(model.graph(), generator->space(), start);
+  const StabilityTime stable = options.stability_time
+                                   ? StabilityTime{*options.stability_time, 0}
+                                   : stability_time(*generator, initial, options.stability_bound);
+  SpreadingResult result{{}, 0, {}, stable.time};
+  if (is_pathwise) {
+    const PathwiseTime paths =
+        pathwise_time(*generator, initial, stable.time, options.times, settings.tolerance);
+    result.mean = paths.mean;
+    result.cdf = paths.cdf;
+    result.pdf = paths.pdf;
+    result.info = plan.finish(generator->applies(), paths.accuracy);
+  } else {
+    const std::vector<double> weights = counts_given_survival(*generator, initial, stable.time);
+    const RunInfo first = plan.finish(
+        generator->applies(), accuracy_after(*generator, 0, static_cast<double>(generator->applies()), 0));
+    generator.reset();
+    const auto at_risk = std::ssize(model.nodes_at_risk(start.candidates(model.graph())));
+    // A rare level counts as much as a common one, as it takes that much longer to reach.
+    if (stable.time > 0 && *std::min_element(weights.begin() + 1, weights.begin() + at_risk + 1) < 1e-250) {
+      throw LimitExceeded(
+          "some numbers of infected nodes are too unlikely for a double, yet count in the mixture; use "
+          "-definition pathwise");
+    }
+    check_reachable(
+        model, start,
+        static_cast<int>(
+            std::find_if(weights.rbegin(), weights.rend(), [](double w) { return w > 0; }).base() -
+            weights.begin()) -
+            1);
+    result.info = add_hitting_times(comm, model, start, weights, options, result);
+    result.info.include(first);
+  }
+  if (stable.error > 0) {
+    // The mean moves about as fast as the stability time, or slower.
+    result.info.accuracy = {result.info.accuracy.error + 2 * stable.error / stable.time, false};
+  }
+  if (!(result.info.accuracy.error <= settings.tolerance)) {
+    throw NotConverged("rounding limits the spreading time to a relative error of ",
+                       format_number(result.info.accuracy.error, 2), "; raise -tol");
+  }
+  return result;
+}
+
+}  // namespace
+
+int target_for(int nodes, double prevalence, double error) {
+  return std::clamp(static_cast<int>(nodes * (prevalence + error)), 1, nodes);
+}
+
+SpreadingResult spreading(MPI_Comm comm, const Model& model, const Start& start,
+                          const SpreadingOptions& options) {
+  const Stopwatch watch;
+  const bool is_hitting = options.definition == SpreadingDefinition::hitting;
+  start.check(model.graph());
+  if (!options.times.empty()) check_times(options.times);
+  if (is_hitting ? options.stability_time.has_value() : options.target.has_value()) {
+    throw BadInput("-target belongs to -definition hitting, and -stability_time to the other two");
+  }
+  if (!(options.stability_bound > 0 && options.stability_time.value_or(0) >= 0)) {
+    throw BadInput("-stability_bound must be positive, and -stability_time not negative");
+  }
+  SpreadingResult result = (is_hitting ? by_hitting : by_stability_time)(comm, model, start, options);
+  result.times = options.times;
+  result.info.seconds = watch.seconds();
+  return result;
+}
+
+}  // namespace sisq

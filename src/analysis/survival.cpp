@@ -1,0 +1,101 @@
+#include "sisq/analysis/survival.hpp"
+
+#include <numeric>
+
+namespace sisq {
+namespace {
+
+/// A node that never cures and that `infected` can infect, or -1.
+int incurable_node(const Model& model, const std::vector<int>& infected) {
+  for (const int node : model.nodes_at_risk(infected)) {
+    if (model.curing_rate(node) == 0) return node;
+  }
+  return -1;
+}
+
+/// On a model in which every node cures.
+SurvivalResult solve_survival(MPI_Comm comm, const Model& model, const Start& start,
+                              const SurvivalOptions& options) {
+  Plan plan(comm, model, options.solver.settings, long_run_workload);
+  const bool is_spread = start.kind() == Start::Kind::random_set || start.kind() == Start::Kind::saved;
+  const Footprint beside{(is_spread ? 1.0 : 0) + (options.variance ? 1 : 0), 1, 150.0 * model.node_count()};
+  SurvivalResult result;
+  result.info = solve_as_planned(
+      plan, options.solver, beside, [&](const Generator& generator, const SolveControl& control) {
+        const StateSpace& space = generator.space();
+        const NodeClasses& classes = space.classes();
+        const StartDistribution initial(model.graph(), space, start);
+        PassageQuestion question{generator, initial,          {},
+                                 {},        options.variance, space.encode(generator.rates().sizes())};
+        for (int c = 0; c < classes.count() && options.from_each_node; ++c)
+          question.from_states.push_back(space.state_of({classes.members(c)[0]}));
+        const Passage passage = passage_time(question, control);
+        result.mean = passage.mean;
+        if (options.variance) result.variance = passage.variance;
+        for (int node = 0; node < model.node_count() && options.from_each_node; ++node) {
+          result.mean_from_node.push_back(passage.from_states[classes.class_of(node)]);
+        }
+        return passage.accuracy;
+      });
+  return result;
+}
+
+}  // namespace
+
+SurvivalResult survival(MPI_Comm comm, const Model& model, const Start& start,
+                        const SurvivalOptions& options) {
+  const ContactGraph& graph = model.graph();
+  start.check(graph);
+  if (model.variant() == Variant::msis)
+    throw BadInput("an MSIS epidemic never dies out, so it has no survival time; use -model sis");
+  if (incurable_node(model, Start::all().candidates(graph)) < 0)
+    return solve_survival(comm, model, start, options);
+
+  const std::vector<int> infected = start.candidates(graph);
+  if (const int node = incurable_node(model, infected); node >= 0) {
+    throw BadInput("the mean survival time is infinite: node ", in_quotes(graph.label(node)),
+                   " can be infected and never cures");
+  }
+  std::vector<int> safe;
+  for (int node = 0; node < model.node_count(); ++node) {
+    if (incurable_node(model, {node}) < 0) safe.push_back(node);
+  }
+  SurvivalResult result = solve_survival(comm, model.restricted_to(safe), start.restricted_to(safe), options);
+  if (result.mean_from_node.empty()) return result;
+  std::vector<Wide> means(model.node_count(), INFINITY);
+  for (std::size_t i = 0; i < safe.size(); ++i) means[safe[i]] = result.mean_from_node[i];
+  result.mean_from_node = std::move(means);
+  result.info.notes.emplace_back(
+      "mean_from_node is infinite for the nodes that can infect one which never cures");
+  return result;
+}
+
+HittingResult hitting_time(MPI_Comm comm, const Model& model, const Start& start, const StateSet& target,
+                           SolverOptions options) {
+  options.settings.symmetry = Symmetry::none;
+  options.warm = nullptr;
+  Plan plan(comm, model, options.settings, long_run_workload);
+  HittingResult result;
+  result.info =
+      solve_as_planned(plan, options, {4, 2}, [&](const Generator& generator, const SolveControl& control) {
+        const Owned<Vec> mask = generator.create_vector();
+        const StartDistribution initial(model.graph(), generator.space(), start);
+        initial.assign_to(mask);
+        const bool is_msis = model.variant() == Variant::msis;
+        if (is_msis && entry_of(mask, healthy_state) > 0)
+          throw BadInput("under MSIS the start needs an infected node");
+        std::vector<int> infected(model.node_count());
+        Index state = generator.owned().begin;
+        for (double& entry : WriteView(mask)) {
+          generator.space().decode(state, infected);
+          entry = target(infected) || (is_msis && state == healthy_state) ? 0 : 1;
+          ++state;
+        }
+        const Passage passage = passage_time({generator, initial, {0, INT_MAX, mask}}, control);
+        result.mean = passage.mean;
+        return passage.accuracy;
+      });
+  return result;
+}
+
+}  // namespace sisq

@@ -1,0 +1,63 @@
+#pragma once
+
+#include "sisq/solve/long_run.hpp"
+
+namespace sisq {
+
+/// A hitting time or a steady state as the one positive vector, up to a factor, that balances a chain which
+/// never stops: Qᵀx + source(x) = 0, or the same with Q, where the source is of degree 1 in x. Unlike the
+/// plain equations these are well conditioned entry by entry, however long the chain lives.
+class Balance {
+ public:
+  /// What flows out of the living states returns to `start`, which holds a total of 1 on them. The solution
+  /// is proportional to the time spent in each state, and the mean time until the chain stops is 1 / flow().
+  static Balance occupancy(const Generator& generator, Living living, Source start);
+
+  /// What flows out of the living states, if anything, returns in proportion to x; flow() is the decay rate.
+  static Balance steady(const Generator& generator);
+
+  /// The mean time from each state, of which that from `state` is known.
+  static Balance mean_times(const Generator& generator, Living living, Index state, double mean);
+
+  const Generator& generator() const { return generator_; }
+  Side side() const { return kind_ == Kind::mean_times ? Side::backward : Side::forward; }
+
+  /// The equations without a source, for a preconditioner.
+  Equations homogeneous() const { return {side(), living_, {}, shift_}; }
+
+  /// Writes a first guess into a vector of zeros.
+  void guess(Vec x);
+
+  /// Scales `x`, level by level on the forward side, to fit the flows between the levels. Returns by how much
+  /// the factors differed. The functions below need a vector that has been through this.
+  double normalise(Vec x);
+
+  /// A sweep, then normalise(). Returns by how much the relative changes of the entries differed.
+  double improve(Vec x);
+
+  /// The derivative of the balance at `x` in the direction `t`, which is 0 where x is negligible.
+  void linearised(Vec x, Vec t, Vec result) const;
+
+  double flow() const { return flow_; }
+
+ private:
+  enum class Kind { occupancy, quasi_stationary, stationary, mean_times };
+
+  Balance(const Generator& generator, Kind kind, Living living)
+      : generator_(generator), kind_(kind), living_(living) {}
+
+  std::vector<double> level_factors(const LevelFlows& flows) const;
+  void update_shift();
+
+  const Generator& generator_;
+  Kind kind_;
+  Living living_;
+  Source start_;
+  std::vector<double> start_levels_;
+  Owned<Vec> stop_rates_;  ///< Only where a mask keeps the levels' flows from telling them.
+  double known_mean_ = 0;
+  double flow_ = 0;
+  double shift_ = 0;
+};
+
+}  // namespace sisq

@@ -1,0 +1,142 @@
+// A small change per sweep proves nothing where the chain has a second slow mode. So a solution is pushed
+// away and solved for again: a mode that the iteration cannot see keeps the push, and the two solutions then
+// differ.
+#include "solve/settle_balance.hpp"
+
+#include <deque>
+#include <optional>
+
+#include "sisq/io/progress.hpp"
+#include "sisq/petsc/collective.hpp"
+#include "solve/correction.hpp"
+
+namespace sisq {
+namespace {
+
+/// Brings the error of a balance's solution down, as far as the change per sweep tells.
+class Iteration {
+ public:
+  Iteration(Balance& balance, Vec x, const SolveControl& control)
+      : balance_(balance),
+        x_(x),
+        rounding_(row_rounding(balance.generator()) / 2),
+        progress_(name_of(control.method)) {
+    if (control.method != Solver::sweeps) correction_.emplace(balance, x, control.basis_size);
+  }
+
+  /// Returns false if it stalled before `target`. `done` and `share` place this run in the whole task.
+  bool run(double target, double done, double share) {
+    balance_.normalise(x_);
+    std::deque<double> changes;
+    double best = INFINITY;
+    double first = 0;
+    for (int idle = 0, steps = 1;; ++steps) {
+      change_ = balance_.improve(x_);
+      changes.push_back(change_);
+      if (changes.size() > window + 1) changes.pop_front();
+      if (!correction_ && changes.size() > window && change_ > 30 * rounding_ && change_ < 1e-2) {
+        const double contraction = std::pow(change_ / changes.front(), 1.0 / window);
+        amplification_ = 1 / std::max(1 - contraction, 1e-9);
+      }
+      if ((steps > 1 && error() <= target) || change_ <= rounding_) return true;
+      idle = change_ < 0.7 * best ? 0 : idle + 1;
+      if (idle == 0) best = change_;
+      const bool corrects = correction_ && (change_ < 0.5 || steps > 40);
+      const int patience = corrects && steps <= 40 ? 3 : change_ < 1e3 * rounding_ ? 10 : corrects ? 6 : 300;
+      if (idle > patience || std::isnan(change_)) return false;
+      if (corrects) {
+        const double reduction = std::max(0.3 * target / amplification_, rounding_ / 4) / change_;
+        const double moved = correction_->apply(std::clamp(reduction, change_ > 1e-2 ? 1e-3 : 1e-9, 0.1));
+        if (change_ < 1e-2) amplification_ = std::max(amplification_, moved / change_);
+        balance_.normalise(x_);
+      }
+      if (first == 0 && change_ < 1) first = error();
+      progress_.report(first > target ? done + share * std::log(first / error()) / std::log(first / target)
+                                      : done);
+    }
+  }
+
+  double error() const { return amplification_ * (change_ + unit_roundoff); }
+
+ private:
+  static constexpr std::size_t window = 4;
+
+  Balance& balance_;
+  Vec x_;
+  double rounding_;
+  std::optional<Correction> correction_;
+  double change_ = INFINITY;
+  double amplification_ = 4;  ///< The error over the change per sweep.
+  Progress progress_;
+};
+
+/// All entries of a small vector, and every 37th of a large one.
+class Sample {
+ public:
+  explicit Sample(Vec vector) : stride_(owned_range(vector).size() > (1 << 20) ? 37 : 1) {
+    const ReadView x(vector);
+    values_.reserve(x.size() / stride_ + 1);
+    for (Index i = 0; i < x.size(); i += stride_) values_.push_back(x[i]);
+  }
+
+  double distance_to(Vec vector) const {
+    const ReadView x(vector);
+    Spread ratios;
+    for (Index k = 0; k < std::ssize(values_); ++k) {
+      if (values_[k] > 1e10 * negligible_entry) ratios.include(x[k * stride_] / values_[k]);
+    }
+    return Spread{min_over_ranks(comm_of(vector), ratios.least),
+                  max_over_ranks(comm_of(vector), ratios.greatest)}
+        .width();
+  }
+
+ private:
+  Index stride_;
+  std::vector<double> values_;
+};
+
+/// Multiplies each entry by 1 + `size` · (a weighted share of its nodes that are infected). The weights
+/// differ, so that any two long-lived regions of states are pushed apart.
+void push(const Generator& generator, Vec vector, double size) {
+  const StateSpace& space = generator.space();
+  std::vector<int> counts(space.classes().count());
+  const auto weight_of = [&](Index state) {
+    space.decode(state, counts);
+    double sum = 0;
+    for (std::size_t c = 0; c < counts.size(); ++c)
+      sum += counts[c] * (0.3 + 0.7 * std::fmod(0.618034 * static_cast<double>(c), 1));
+    return size * sum / space.node_count();
+  };
+  // Where the index is a mixed-radix number, a run of states shares the weight of its high digits.
+  const Index run = generator.run_of_low_digits();
+  std::vector<double> low(run);
+  for (Index i = 0; i < run; ++i) low[i] = weight_of(i);
+  const WriteView x(vector);
+  for (Index first = 0; first < x.size(); first += run) {
+    const double high = 1 + weight_of(generator.owned().begin + first);
+    for (Index i = 0; i < run; ++i) x[first + i] *= high + low[i];
+  }
+}
+
+}  // namespace
+
+double settle(Balance& balance, Vec x, const SolveControl& control, double aim) {
+  Iteration iteration(balance, x, control);
+  double target = std::min(aim, 1e-3) / 4;
+  bool moving = iteration.run(target, 0, 0.7);
+  if (!(iteration.error() < 1e-2)) return INFINITY;
+  for (double error = INFINITY;; target /= 100) {
+    const Sample before(x);
+    const double size = std::min(2000 * std::max({target, iteration.error(), 1e-13}), 0.3);
+    push(balance.generator(), x, size);
+    moving = iteration.run(target, 0.7, 0.3) && moving;
+    const double distance = before.distance_to(x);
+    const double earlier = std::exchange(error, iteration.error() + distance);
+    // If a fair part of the push remains, nothing is known about the mode that kept it.
+    const bool returned = distance < size / 400;
+    if (returned && (error <= aim || !moving || error > earlier / 3 || target < 1e-15)) return error;
+    if (!returned && (!moving || target < 1e-15)) return INFINITY;
+  }
+}
+
+}  // namespace sisq
