@@ -64,7 +64,12 @@ def step(program: str) -> None:
     show("N = 26: step on one rank / on two", one_rank, timed(program, "step", ranks=2))
 
 
-GROUPS: dict[str, Callable[[str], None]] = {"transient": transient, "step": step}
+def solves(program: str) -> None:
+    show("E[T], N = 20: GMRES + ILU / sisq", timed(program, "survival_gmres"), timed(program, "survival_sisq"))
+    show("decay rate, N = 20: Krylov-Schur / sisq", timed(program, "decay_krylov_schur"), timed(program, "decay_sisq"))
+
+
+GROUPS: dict[str, Callable[[str], None]] = {"transient": transient, "step": step, "solves": solves}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

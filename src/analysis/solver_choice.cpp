@@ -3,8 +3,8 @@
 namespace sisq {
 namespace {
 
-constexpr int largest_basis = 24;
-constexpr int smallest_basis = 8;
+/// GMRES with this basis resolves slow modes on which BiCGStab stalls.
+constexpr int rescue_basis = 40;
 
 /// Operations of elimination that take about a tenth of a second, and about a minute.
 constexpr double cheap = 3e8;
@@ -29,7 +29,7 @@ Footprint iterative_footprint(Solver method, int basis_size, const SolverOptions
           beside.matrices + (preconditioner_needs_entries() ? 3 : 0), beside.bytes_per_rank};
 }
 
-SolveControl choose(Plan& plan, const SolverOptions& options, Solver method, Footprint beside) {
+SolveControl choose(Plan& plan, const SolverOptions& options, Solver method, int basis, Footprint beside) {
   if (method == Solver::automatic) {
     // Sweeps cross a chain of many levels slowly.
     const double budget = plan.largest_class() > 16 ? bearable : cheap;
@@ -37,11 +37,7 @@ SolveControl choose(Plan& plan, const SolverOptions& options, Solver method, Foo
     if (is_free && direct_operations(plan) <= budget && direct_fits(plan, beside)) method = Solver::direct;
   }
   if (plan.states() <= 2) method = Solver::direct;
-  const std::optional<int> users_basis = ksp_basis_size();
-  int basis = users_basis.value_or(largest_basis);
-  while (!users_basis && basis > smallest_basis &&
-         !plan.fits(iterative_footprint(Solver::ksp, basis, options, beside)))
-    --basis;
+
   if (method == Solver::automatic)
     method =
         plan.fits(iterative_footprint(Solver::ksp, basis, options, beside)) ? Solver::ksp : Solver::sweeps;
@@ -58,23 +54,29 @@ SolveControl choose(Plan& plan, const SolverOptions& options, Solver method, Foo
 
 RunInfo solve_as_planned(Plan& plan, const SolverOptions& options, Footprint beside,
                          const std::function<Accuracy(const Generator&, const SolveControl&)>& work) {
-  const auto run = [&](Solver method, const Notes& notes) {
-    const SolveControl control = choose(plan, options, method, beside);
+  const auto run = [&](Solver method, int basis, const Notes& notes) {
+    const SolveControl control = choose(plan, options, method, basis, beside);
     if (options.settings.dry_run) return plan.info();
     const auto generator = plan.build_generator();
     const Accuracy accuracy = work(*generator, control);
     return plan.finish(generator->applies(), accuracy, notes);
   };
+  const auto may_retry = [&](const Error& failure) {
+    return options.method == Solver::automatic && failure.status() != Status::bad_input &&
+           plan.info().method != name_of(Solver::direct);
+  };
+  const auto can_eliminate = [&] { return direct_operations(plan) <= bearable && direct_fits(plan, beside); };
   try {
-    return run(options.method, {});
+    return run(options.method, ksp_basis_size(), {});
   } catch (const Error& failure) {
-    const bool may_help =
-        failure.status() != Status::bad_input && plan.info().method != name_of(Solver::direct);
-    if (!may_help || options.method != Solver::automatic || direct_operations(plan) > bearable ||
-        !direct_fits(plan, beside))
-      throw;
+    const bool gmres_may_help = failure.status() == Status::not_converged &&
+                                plan.fits(iterative_footprint(Solver::ksp, rescue_basis, options, beside));
+    if (!may_retry(failure) || !(can_eliminate() || gmres_may_help)) throw;
   }
-  return run(Solver::direct, {"the iterative solver did not reach the tolerance, so elimination took over"});
+  if (can_eliminate())
+    return run(Solver::direct, 0,
+               {"the iterative solver did not reach the tolerance, so elimination took over"});
+  return run(Solver::ksp, rescue_basis, {"BiCGStab did not reach the tolerance, so GMRES took over"});
 }
 
 }  // namespace sisq

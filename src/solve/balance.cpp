@@ -93,6 +93,13 @@ std::vector<double> Balance::level_factors(const LevelFlows& flows) const {
   return factors;
 }
 
+double Balance::stopping_flow(Vec x, const LevelFlows& flows, const std::vector<double>& factors) const {
+  const int top = std::min(living_.highest, generator_.space().node_count());
+  double flow = factors[living_.lowest] * flows.down[living_.lowest] + factors[top] * flows.up[top];
+  if (stop_rates_ != nullptr) check(VecDot(x, stop_rates_, &flow));
+  return flow;
+}
+
 double Balance::normalise(Vec x) {
   if (kind_ == Kind::mean_times) {
     check(VecScale(x, known_mean_ / entry_of(x, start_.point)));
@@ -103,12 +110,7 @@ double Balance::normalise(Vec x) {
     throw BadInput("the epidemic can die out, and then never reaches the target");
   const std::vector<double> factors = level_factors(flows);
   generator_.scale_levels(x, factors);
-  if (stop_rates_ != nullptr) {
-    check(VecDot(x, stop_rates_, &flow_));
-  } else {
-    const int top = std::min(living_.highest, generator_.space().node_count());
-    flow_ = factors[living_.lowest] * flows.down[living_.lowest] + factors[top] * flows.up[top];
-  }
+  flow_ = stopping_flow(x, flows, factors);
   if (kind_ == Kind::quasi_stationary) update_shift();
   Spread spread;
   for (const double factor : factors) spread.include(factor);
@@ -135,10 +137,26 @@ double Balance::improve(Vec x) {
   Equations equations = homogeneous();
   if (kind_ == Kind::occupancy)
     equations.source = {.weight = flow_, .vector = start_.vector, .point = start_.point};
-  if (kind_ == Kind::quasi_stationary) equations.source.own = flow_ - shift_;
+
   if (kind_ == Kind::mean_times) equations.source.constant = 1;
   const double change = generator_.sweep(equations, x, true);
   return change + normalise(x);
+}
+
+void Balance::sweep_direction(Vec x, Vec t) const {
+  Equations equations = homogeneous();
+  Source& source = equations.source;
+  if (kind_ == Kind::mean_times) {
+    source.constant = entry_of(t, start_.point) / known_mean_;
+  } else if (kind_ != Kind::stationary) {
+    const LevelFlows flows = generator_.level_flows(t);
+    source.weight = stopping_flow(t, flows, std::vector<double>(flows.mass.size(), 1));
+    source.vector = kind_ == Kind::occupancy ? start_.vector : x;
+    source.point = start_.point;
+    if (kind_ == Kind::quasi_stationary)
+      source.weight -= flow_ * std::accumulate(flows.mass.begin(), flows.mass.end(), 0.0);
+  }
+  generator_.sweep(equations, t);
 }
 
 void Balance::linearised(Vec solution, Vec t, Vec result) const {

@@ -22,8 +22,10 @@ class Balance {
   const Generator& generator() const { return generator_; }
   Side side() const { return kind_ == Kind::mean_times ? Side::backward : Side::forward; }
 
-  /// The equations without a source, for a preconditioner.
-  Equations homogeneous() const { return {side(), living_, {}, shift_}; }
+  /// The equations with only that part of the source which comes from a state itself.
+  Equations homogeneous() const {
+    return {side(), living_, {.own = kind_ == Kind::quasi_stationary ? flow_ - shift_ : 0}, shift_};
+  }
 
   /// Writes a first guess into a vector of zeros.
   void guess(Vec x);
@@ -38,6 +40,9 @@ class Balance {
   /// The derivative of the balance at `x` in the direction `t`, which is 0 where x is negligible.
   void linearised(Vec x, Vec t, Vec result) const;
 
+  /// The derivative of a sweep likewise, in place.
+  void sweep_direction(Vec x, Vec t) const;
+
   double flow() const { return flow_; }
 
  private:
@@ -48,6 +53,8 @@ class Balance {
 
   std::vector<double> level_factors(const LevelFlows& flows) const;
   void update_shift();
+  /// The rate at which `x`, with its levels scaled by `factors` since `flows` were taken, stops the chain.
+  double stopping_flow(Vec x, const LevelFlows& flows, const std::vector<double>& factors) const;
 
   const Generator& generator_;
   Kind kind_;

@@ -10,9 +10,9 @@ Owned<KSP> create_ksp(MPI_Comm comm, int basis_size) {
   Owned<KSP> ksp;
   PC pc = nullptr;
   check(KSPCreate(comm, ksp.put()));
-  check(KSPSetType(ksp, KSPGMRES));
-  check(KSPGMRESSetRestart(ksp, basis_size));
-  check(KSPSetTolerances(ksp, 0, 0, PETSC_DEFAULT, std::max(10 * basis_size, 100)));
+  check(KSPSetType(ksp, basis_size > 0 ? KSPGMRES : KSPBCGS));
+  if (basis_size > 0) check(KSPGMRESSetRestart(ksp, basis_size));
+  check(KSPSetTolerances(ksp, 0, 0, PETSC_DEFAULT, std::max(5 * basis_size, 100)));
   check(KSPGetPC(ksp, &pc));
   check(PCSetType(pc, PCSHELL));
   check(KSPSetFromOptions(ksp));
@@ -29,26 +29,23 @@ void make_relative(Vec values, Vec solution, double sign) {
     y[i] = (counts(x[i]) ? sign : 0.0) * y[i] / std::max(x[i], negligible_entry);
 }
 
-void remove_mean(Vec values, Vec solution) {
-  const ReadView x(solution);
-  const WriteView y(values);
-  std::array<double, 2> sums{};
-  for (Index i = 0; i < y.size(); ++i) {
-    sums[0] += y[i];
-    sums[1] += counts(x[i]) ? 1 : 0;
-  }
-  sum_over_ranks(comm_of(values), sums);
-  const double mean = sums[0] / sums[1];
-  for (Index i = 0; i < y.size(); ++i) y[i] -= counts(x[i]) ? mean : 0;
+template <class Body>
+PetscErrorCode with_correction(PC shell, const Body& body) {
+  return static_cast<PetscErrorCode>(callback([&] {
+    Correction* self = nullptr;
+    check(PCShellGetContext(shell, &self));
+    body(*self);
+  }));
 }
 
 }  // namespace
 
-std::optional<int> ksp_basis_size() {
-  PetscInt size = 0;
-  PetscBool given = PETSC_FALSE;
-  check(PetscOptionsGetInt(nullptr, nullptr, "-ksp_gmres_restart", &size, &given));
-  return given ? std::optional(static_cast<int>(size)) : std::nullopt;
+int ksp_basis_size() {
+  const char* type = nullptr;
+  check(PetscOptionsFindPair(nullptr, nullptr, "-ksp_type", &type, nullptr));
+  PetscInt size = type == nullptr || std::string(type) == KSPBCGS ? 0 : 30;
+  check(PetscOptionsGetInt(nullptr, nullptr, "-ksp_gmres_restart", &size, nullptr));
+  return static_cast<int>(size);
 }
 
 bool preconditioner_needs_entries() {
@@ -81,11 +78,15 @@ Correction::Correction(const Balance& balance, Vec x, int basis_size)
   check(PCShellSetName(pc, "symmetric Gauss-Seidel on relative corrections"));
   check(PCShellSetContext(pc, this));
   check(PCShellSetApply(pc, [](PC shell, Vec residual, Vec e) {
-    return static_cast<PetscErrorCode>(callback([&] {
-      Correction* self = nullptr;
-      check(PCShellGetContext(shell, &self));
-      self->precondition(residual, e);
-    }));
+    return with_correction(shell, [&](const Correction& self) { self.precondition(residual, e); });
+  }));
+
+  check(PCShellSetApplyBA(pc, [](PC shell, PCSide used_side, Vec e, Vec result, Vec work) {
+    return with_correction(shell, [&](const Correction& self) {
+      if (used_side == PC_LEFT) return self.multiply_and_precondition(e, result);
+      self.precondition(e, work);
+      self.multiply(work, result);
+    });
   }));
 }
 
@@ -99,10 +100,26 @@ void Correction::precondition(Vec residual, Vec e) const {
   check(VecPointwiseMult(work_, x_, residual));
   check(VecSet(e, 0));
   Equations equations = balance_.homogeneous();
-  equations.source = {.weight = 1, .vector = work_};
+  equations.source.weight = 1;
+  equations.source.vector = work_;
   balance_.generator().sweep(equations, e);
-  make_relative(e, x_, 1);
-  remove_mean(e, x_);
+  const double offset = entry_of(e, anchor_) / entry_of(x_, anchor_);
+  const ReadView x(x_);
+  const WriteView y(e);
+  for (Index i = 0; i < y.size(); ++i)
+    y[i] = (counts(x[i]) ? 1.0 : 0.0) * (y[i] / std::max(x[i], negligible_entry) - offset);
+}
+
+// The preconditioned operator is the identity minus a sweep, so it needs no product with the generator.
+void Correction::multiply_and_precondition(Vec direction, Vec result) const {
+  check(VecPointwiseMult(result, x_, direction));
+  balance_.sweep_direction(x_, result);
+  const double offset = entry_of(direction, anchor_) - entry_of(result, anchor_) / entry_of(x_, anchor_);
+  const ReadView x(x_);
+  const ReadView e(direction);
+  const WriteView y(result);
+  for (Index i = 0; i < y.size(); ++i)
+    y[i] = (counts(x[i]) ? 1.0 : 0.0) * (e[i] - y[i] / std::max(x[i], negligible_entry) - offset);
 }
 
 void Correction::use_matrices() {
@@ -124,6 +141,10 @@ void Correction::use_matrices() {
 
 double Correction::apply(double reduction) {
   use_matrices();
+  PetscInt largest = 0;
+  double value = 0;
+  check(VecMax(x_, &largest, &value));
+  anchor_ = largest;
   balance_.linearised(x_, x_, residual_);
   make_relative(residual_, x_, 1);
   if (users_reduction_ == 0) {
@@ -137,12 +158,12 @@ double Correction::apply(double reduction) {
   double length = 0;
   check(VecNorm(correction_, NORM_2, &length));
   if (!std::isfinite(length)) return 0;
-  remove_mean(correction_, x_);
+  const double offset = entry_of(correction_, anchor_);
   Spread spread;
   const ReadView e(correction_);
   const WriteView x(x_);
   for (Index i = 0; i < x.size(); ++i) {
-    const double factor = std::max(1 + e[i], 0.1);
+    const double factor = counts(x[i]) ? std::max(1 + (e[i] - offset), 0.1) : 1;
     spread.include(factor);
     x[i] *= factor;
   }

@@ -21,6 +21,7 @@ class Correction {
  private:
   void multiply(Vec e, Vec result) const;
   void precondition(Vec residual, Vec e) const;
+  void multiply_and_precondition(Vec direction, Vec result) const;
   void use_matrices();
 
   const Balance& balance_;
@@ -32,6 +33,7 @@ class Correction {
   Owned<Mat> assembled_;  ///< For a preconditioner of the user's choice.
   Owned<KSP> ksp_;
   double users_reduction_ = 0;
+  Index anchor_ = 0;  ///< The state whose correction is kept at 0.
 };
 
 }  // namespace sisq

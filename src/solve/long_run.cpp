@@ -29,7 +29,9 @@ std::string name_of(Solver method) {
   return names.at(static_cast<int>(method));
 }
 
-int vectors_needed(Solver method, int basis_size) { return method == Solver::sweeps ? 1 : basis_size + 8; }
+int vectors_needed(Solver method, int basis_size) {
+  return method == Solver::sweeps ? 1 : basis_size == 0 ? 10 : basis_size + 9;
+}
 
 Living steady_living(const Generator& generator) {
   return {generator.rates().last_node_cures() && !dies_out(generator) ? 0 : 1};

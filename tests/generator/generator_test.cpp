@@ -130,8 +130,14 @@ TEST(Assembled, MatchesTheReferenceInEveryOrderWithExactPreallocation) {
       expect_like_reference(generator, model);
       MatInfo info;
       check(MatGetInfo(generator.matrix(Side::forward), MAT_GLOBAL_SUM, &info));
+      RowBuilder rows(generator.space(), generator.rates());
+      std::size_t entries = 0;
+      for (Index state = 0; state < generator.space().size(); ++state) {
+        rows.select(state);
+        entries += 1 + rows.entries(Side::backward).size();
+      }
       EXPECT_EQ(info.mallocs, 0);
-      EXPECT_EQ(info.nz_unneeded, 0);
+      EXPECT_EQ(info.nz_used, entries);
     }
   }
 }

@@ -30,15 +30,16 @@ struct WarmStart {
 struct SolveControl {
   Solver method = Solver::ksp;
   double tolerance = 1e-10;
-  int basis_size = 30;  ///< GMRES restarts after this many steps.
+  int basis_size =
+      0;  ///< GMRES restarts after this many steps. 0 means BiCGStab, which is leaner and as fast.
   WarmStart* warm = nullptr;
 };
 
 /// The vectors that an iterative method holds for one solve.
 int vectors_needed(Solver method, int basis_size);
 
-/// What `-ksp_gmres_restart` asks for.
-std::optional<int> ksp_basis_size();
+/// The basis size that `-ksp_type` and `-ksp_gmres_restart` ask for.
+int ksp_basis_size();
 
 /// Whether `-pc_type` names a preconditioner that works on an assembled matrix only.
 bool preconditioner_needs_entries();
