@@ -25,7 +25,7 @@ target_compile_options(sisq PRIVATE -fno-semantic-interposition -fno-trapping-ma
 target_include_directories(sisq PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE src)
 target_link_libraries(sisq
   PUBLIC PkgConfig::SISQ_SLEPC PkgConfig::SISQ_PETSC MPI::MPI_CXX Boost::headers
-  PRIVATE PkgConfig::SISQ_HDF5 PkgConfig::SISQ_HIGHWAY nlohmann_json::nlohmann_json)
+  PRIVATE PkgConfig::SISQ_HDF5 PkgConfig::SISQ_HIGHWAY PkgConfig::SISQ_NAUTY nlohmann_json::nlohmann_json)
 set_source_files_properties(src/petsc/session.cpp PROPERTIES COMPILE_DEFINITIONS SISQ_VERSION="${PROJECT_VERSION}")
 # The kernels keep their tiles in arrays of vectors, which Highway's scalable targets cannot form.
 target_compile_definitions(sisq PRIVATE

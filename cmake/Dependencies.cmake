@@ -17,5 +17,6 @@ endif()
 
 pkg_search_module(SISQ_HDF5 REQUIRED IMPORTED_TARGET hdf5-openmpi hdf5)
 pkg_check_modules(SISQ_HIGHWAY REQUIRED IMPORTED_TARGET libhwy>=1.0)
+pkg_check_modules(SISQ_NAUTY REQUIRED IMPORTED_TARGET nauty)
 find_package(Boost 1.74 REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)

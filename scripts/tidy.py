@@ -17,8 +17,9 @@ ROOT = pathlib.Path(__file__).resolve().parents[1]
 
 def unit_of(source: pathlib.Path) -> str:
     parts = source.relative_to(ROOT).parts
-    # A driver has its own main(), and Highway includes a file of kernels again for each instruction set.
-    if parts[0] == "examples" or "HWY_TARGET_INCLUDE" in source.read_text():
+    # A driver has its own main(), Highway includes a file of kernels again for each instruction set, and nauty
+    # defines global names such as `graph`.
+    if parts[0] == "examples" or any(mark in source.read_text() for mark in ("HWY_TARGET_INCLUDE", "<nausparse.h>")):
         return f"{parts[0]}-{source.stem}"
     return "-".join(parts[:2]) if parts[0] == "src" else parts[0]
 

@@ -7,6 +7,7 @@
 #include "sisq/generator/matrix_free.hpp"
 #include "sisq/petsc/collective.hpp"
 #include "sisq/petsc/memory.hpp"
+#include "sisq/space/orbit_space.hpp"
 
 namespace sisq {
 namespace {
@@ -48,16 +49,6 @@ Plan::Plan(MPI_Comm comm, const Model& model, const Settings& settings, Workload
   on_each_rank_ = states() <= 4096 && settings.operator_kind == Operator::automatic && !settings.ordering;
 }
 
-void Plan::choose_space(Workload /*workload*/) { adopt({NodeClasses::singletons(model_.node_count())}); }
-
-void Plan::adopt(Reduction reduction) {
-  reduction_ = std::move(reduction);
-  assembled_ = settings_.operator_kind == Operator::assembled || settings_.ordering;
-  info_.states = reduction_.state_count();
-  info_.symmetry = "none";
-  info_.operator_kind = assembled_ ? "assembled" : "matfree";
-}
-
 double Plan::level_width() const {
   double variance = 0;
   for (int c = 0; c < classes().count(); ++c) variance += classes().size(c) * (classes().size(c) + 2.0) / 12;
@@ -71,6 +62,7 @@ double Plan::bytes(Footprint footprint) const {
       footprint.matrices == 0 ? 0
       : assembled_ ? footprint.matrices * AssembledGenerator::memory(classes(), states(), ranks / copies)
                    : MatrixFreeGenerator::memory(states(), ranks / copies);
+  if (reduction_.group) footprint.bytes_per_rank += OrbitSpace::bytes_per_state * states();
   return copies * (footprint.vectors * sizeof(double) * states() + generator) +
          ranks * (resting_bytes_per_rank + footprint.bytes_per_rank);
 }
@@ -91,6 +83,7 @@ void Plan::commit(const std::string& method, Footprint footprint, const std::str
     std::vector<std::string> remedies;
     if (!leaner.empty()) remedies.push_back(leaner);
     if (settings_.operator_kind == Operator::assembled) remedies.emplace_back("-operator matfree");
+    if (settings_.symmetry != Symmetry::automatic) remedies.emplace_back("-symmetry auto");
     if (settings_.memory_limit) remedies.emplace_back("a higher -memory_limit");
     remedies.emplace_back("more machines under mpiexec");
     remedies.emplace_back("fewer nodes (each doubles the states)");
@@ -104,6 +97,9 @@ void Plan::commit(const std::string& method, Footprint footprint, const std::str
 std::unique_ptr<Generator> Plan::build_generator() const {
   MPI_Comm comm = on_each_rank_ ? PETSC_COMM_SELF : comm_;
   if (!assembled_) return std::make_unique<MatrixFreeGenerator>(comm, model_, classes());
+  if (reduction_.group)
+    return std::make_unique<AssembledGenerator>(comm, model_,
+                                                std::make_shared<OrbitSpace>(classes(), *reduction_.group));
   return std::make_unique<AssembledGenerator>(
       comm, model_, ordered_space(classes(), settings_.ordering.value_or(Ordering::binary)));
 }

@@ -9,7 +9,7 @@ void check_reachable(const Model& model, const Start& start, int target) {
   const std::vector<int> infected = start.candidates(graph);
   const std::vector<int> at_risk = model.nodes_at_risk(infected);
   const bool is_one_set = start.kind() == Start::Kind::nodes || start.kind() == Start::Kind::all;
-  const int level = is_one_set ? static_cast<int>(infected.size()) : start.count();
+  const int level = start.level(graph);
   const bool is_saved = start.kind() == Start::Kind::saved;
   const auto never_cures = [&](int node) { return model.curing_rate(node) == 0; };
   if ((is_saved || level > target) && std::count_if(at_risk.begin(), at_risk.end(), never_cures) > target) {

@@ -30,7 +30,8 @@ struct Solved {
 Solved solve_modes(MPI_Comm comm, const Model& model, const SpectrumOptions& options, bool has_steady_state) {
   SolverOptions solver = options.solver;
   solver.warm = nullptr;
-  if (solver.settings.symmetry == Symmetry::automatic && model.node_count() <= most_nodes_unreduced)
+  if (solver.settings.symmetry == Symmetry::automatic && (options.count > 1 || !dies_out(model)) &&
+      model.node_count() <= most_nodes_unreduced)
     solver.settings.symmetry = Symmetry::none;
   const Footprint footprint{static_cast<double>(vectors_for_modes(options.count)), 2};
   Plan plan(comm, model, solver.settings, {.passes = 2000, .least = footprint});
@@ -111,6 +112,7 @@ SpectrumResult spectrum(MPI_Comm comm, const Model& model, const SpectrumOptions
     result.info.notes.push_back(concat("the chain has only ", values.size(), " modes"));
   result.info.accuracy.include({*worst, false});
   result.eigenvalues = values;
+  result.known = known_decay_rates(model);
   return result;
 }
 

@@ -74,6 +74,7 @@ SpreadingResult by_hitting(MPI_Comm comm, const Model& model, const Start& start
   weights[target] = 1;
   result.info = add_hitting_times(comm, model, start, weights, options, result);
   result.info.applies += steady_info.applies;
+  result.known = known_hitting_times(model, start, target);
   return result;
 }
 

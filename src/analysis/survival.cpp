@@ -37,6 +37,7 @@ SurvivalResult solve_survival(MPI_Comm comm, const Model& model, const Start& st
         }
         return passage.accuracy;
       });
+  result.known = known_survival_times(model, start);
   return result;
 }
 

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "sisq/analysis/known_forms.hpp"
+
 namespace sisq {
 namespace {
 
@@ -98,6 +100,7 @@ TransientResult transient(MPI_Comm comm, const Model& model, const Start& start,
 
   TransientResult result{{}, options.times};
   for (const Snapshot& snapshot : propagation.snapshots) append(*generator, snapshot, result);
+  result.closed_form_extinction_density = known_extinction_density(model, start, options.times);
   note_missing_values(propagation.snapshots, propagation.notes);
   result.info = plan.finish(generator->applies(), propagation.accuracy, propagation.notes);
   result.info.method = propagation.method;

@@ -25,12 +25,13 @@ double spectral_radius_if_found(const ContactGraph& graph, Notes& notes) {
   }
 }
 
-Record with_rates(const Model& model, Record results) {
+Record with_rates(const Run& run, Record results) {
+  const Model& model = run.model;
   Record record{{}, std::move(results.notes)};
-  record.add_detail("beta", model.rates().beta);
+  if (run.has_rate) record.add_detail("beta", model.rates().beta);
   record.add_detail("delta", model.rates().delta);
   record.add_detail("epsilon", model.rates().epsilon);
-  record.add_detail("tau", model.tau());
+  if (run.has_rate) record.add_detail("tau", model.tau());
   record.add_detail("model", model.variant() == Variant::sis ? "sis" : "msis");
   if (!std::isfinite(model.tau())) record.notes.emplace_back("tau does not exist, as delta is 0");
   std::move(results.fields.begin(), results.fields.end(), std::back_inserter(record.fields));
@@ -90,8 +91,8 @@ void Driver::sweep(const std::function<Record(const Run&)>& analyse) {
         throw BadInput("this driver cannot find the rate for -prevalence; give -tau");
       const double beta =
           prevalence ? rate_finder_(comm_, model, *prevalence) : problem_.beta(i, model, radius);
-      const Run run{comm_, model.with_beta(beta), start, i, count};
-      Record& record = report.runs.emplace_back(with_rates(run.model, analyse(run)));
+      const Run run{comm_, model.with_beta(beta), start, i, count, problem_.has_rate()};
+      Record& record = report.runs.emplace_back(with_rates(run, analyse(run)));
       if (prevalence) record.add_detail("given_prevalence", *prevalence);
       if (prevalence && Options::any_with_prefix("-dry_run"))
         record.notes.emplace_back("a dry run does not search for the rate, so beta and tau are only a guess");

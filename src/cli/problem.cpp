@@ -27,7 +27,7 @@ ProblemOptions::ProblemOptions(Options& options, Needs needs) : needs_(needs) {
         {"-beta", "LIST", "or the infection rate of a link"},
         {"-tau_rel", "LIST", "or tau times the spectral radius"},
         {"-prevalence", "LIST", "or the fraction of infected nodes in the metastable state"}}) {
-    if (const auto values = needs.infection_rate ? options.list(spec) : std::nullopt) {
+    if (const auto values = needs.infection_rate != Needs::Rate::none ? options.list(spec) : std::nullopt) {
       rate_options_.push_back(spec.name);
       rate_values_ = *values;
     }
@@ -42,10 +42,11 @@ ProblemOptions::ProblemOptions(Options& options, Needs needs) : needs_(needs) {
 
   if (needs.start == Needs::StartDefault::no_start) return;
   options.section("The start");
-  start_labels_ =
-      options.text({"-start", "all|LABEL,...",
-                    concat("the nodes infected at time 0 (",
-                           needs.start == Needs::StartDefault::all ? "all" : "the first node", ")")});
+  start_labels_ = options.text(
+      {"-start", "all|LABEL,...",
+       concat("the nodes infected at time 0 (",
+              std::array{"", "the first node", "all", "a random one"}.at(static_cast<int>(needs.start)),
+              ")")});
   start_count_ =
       options.integer({"-start_count", "K", "or K nodes chosen at random"}, 0, ContactGraph::max_nodes);
   start_file_ = options.text({"-start_state", "FILE", "or a saved distribution"});
@@ -55,7 +56,7 @@ void ProblemOptions::validate() const {
   if (!graph_)
     throw BadInput(
         "no graph is given; set -graph to a file or a family, as in -graph ring:12 (-help lists all)");
-  if (needs_.infection_rate && rate_options_.size() != 1)
+  if (rate_options_.size() > 1 || (needs_.infection_rate == Needs::Rate::required && !has_rate()))
     throw BadInput("give exactly one of -tau, -beta, -tau_rel and -prevalence");
   for (const double value : rate_values_) {
     if (value < 0) throw BadInput(rate_options_[0], " cannot be negative");
@@ -81,6 +82,7 @@ Model ProblemOptions::load_model(MPI_Comm comm, const ContactGraph& graph) const
 Start ProblemOptions::start(const ContactGraph& graph) const {
   if (start_count_) return Start::random_set(static_cast<int>(*start_count_));
   if (start_file_) return Start::saved(*start_file_);
+  if (!start_labels_ && needs_.start == Needs::StartDefault::random_node) return Start::random_set(1);
   if (!start_labels_)
     return needs_.start == Needs::StartDefault::first_node ? Start::nodes({0}) : Start::all();
   if (start_labels_->find(',') != std::string::npos || start_labels_ == "all") {

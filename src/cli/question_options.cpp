@@ -3,17 +3,12 @@
 #include "sisq/solve/modes.hpp"
 
 namespace sisq {
-namespace {
-
-/// -prevalence then refers to the metastable state of the model, or to that of MSIS.
-void use_exact_prevalence(Driver& driver, SolverOptions solver, bool of_msis = false) {
+void use_exact_prevalence(Driver& driver, const SolverOptions& solver, bool of_msis) {
   driver.find_rates_with([solver, of_msis](MPI_Comm comm, const Model& model, double prevalence) {
     if (solver.settings.dry_run) return typical_beta(model);
     return beta_for_prevalence(comm, of_msis ? model.with_variant(Variant::msis) : model, prevalence, solver);
   });
 }
-
-}  // namespace
 
 TransientOptions read_transient_options(Driver& driver) {
   Options& options = driver.options();

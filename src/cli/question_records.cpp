@@ -10,6 +10,30 @@ void add_wide(Record& record, const std::string& name, Wide value) {
   if (!value.is_positive()) record.notes.push_back(concat(name, " is 0, which has no logarithm"));
 }
 
+namespace {
+
+void add_known(Record& record, const std::vector<KnownValue>& known) {
+  for (const auto& [name, value] : known) {
+    if (std::isnan(value.value_in_range())) {
+      add_wide(record, name, value);
+    } else {
+      record.add(name, value.value());
+    }
+  }
+}
+
+}  // namespace
+
+Record record_of(const ThresholdResult& result) {
+  Record record = record_of(result.info);
+  if (result.info.dry_run) return record;
+  record.add("nimfa", result.nimfa);
+  record.add("hmf", result.hmf);
+  record.add("survival_ratio", result.survival_ratio);
+  record.add("susceptibility_peak", result.susceptibility_peak);
+  return record;
+}
+
 Record record_of(const RunInfo& info) {
   Record record{{}, info.notes};
   record.add_detail("states", static_cast<std::int64_t>(info.states));
@@ -34,6 +58,8 @@ Record record_of(const TransientResult& result) {
   record.add("conditional_prevalence", Axis::time, result.conditional_prevalence);
   record.add("extinction_probability", Axis::time, result.extinction_probability);
   record.add("extinction_density", Axis::time, result.extinction_density);
+  if (!result.closed_form_extinction_density.empty())
+    record.add("closed_form_extinction_density", Axis::time, result.closed_form_extinction_density);
   record.add("survival_probability", Axis::time, result.survival_probability);
   record.add("node_probability", Axis::time, Axis::node, result.node_probability);
   record.add("count_distribution", Axis::time, Axis::count, result.count_distribution);
@@ -44,6 +70,7 @@ Record record_of(const SurvivalResult& result) {
   Record record = record_of(result.info);
   if (result.info.dry_run) return record;
   add_wide(record, "mean", result.mean);
+  add_known(record, result.known);
   if (result.variance) add_wide(record, "variance", *result.variance);
   if (result.mean_from_node.empty()) return record;
   const auto add_each = [&](const std::string& name, double (Wide::*convert)() const) {
@@ -67,6 +94,7 @@ Record record_of(const SpectrumResult& result) {
   Record record = record_of(result.info);
   if (result.info.dry_run) return record;
   add_wide(record, "decay_rate", result.decay_rate);
+  add_known(record, result.known);
   std::vector<std::vector<double>> eigenvalues;
   for (const std::complex<double> value : result.eigenvalues)
     eigenvalues.push_back({value.real(), value.imag()});
@@ -89,6 +117,7 @@ Record record_of(const SpreadingResult& result) {
   Record record = record_of(result.info);
   if (result.info.dry_run) return record;
   add_wide(record, "mean", result.mean);
+  add_known(record, result.known);
   if (result.target) record.add("target", std::int64_t{*result.target});
   if (result.stability_time) record.add("stability_time", *result.stability_time);
   if (result.times.empty()) return record;

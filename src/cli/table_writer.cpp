@@ -59,6 +59,7 @@ class RunWriter {
     if (const auto* truth = std::get_if<bool>(&field.value)) return *truth ? "yes" : "no";
     const double value = std::get<double>(field.value);
 
+    if (field.name.ends_with("_bytes") && std::isfinite(value)) return format_bytes(value);
     if (field.name == "error" || field.name == "seconds") return format_number(value, 2);
     return field.is_result ? number(field.name, value) : format_number(value, 10);
   }

@@ -42,32 +42,44 @@ BlockExchange::BlockExchange(MPI_Comm comm, const Blocking& blocking,
                      [](const Message& a, const Message& b) { return a.step < b.step; });
   }
   buffer_ = std::make_unique<AlignedArray>(2 * most_per_step * block_size_);
+  int slots = 0;
+  for (Index i = 0; i < std::ssize(sends_); ++i) {
+    const auto place = static_cast<int>(i - of_step(sends_, sends_[i].step).begin);
+    sends_[i].slot = place * shared_steps + static_cast<int>(sends_[i].step % shared_steps);
+    slots = std::max(slots, sends_[i].slot + 1);
+  }
+  shared_ =
+      std::make_unique<SharedSlots>(comm, blocking.shares_memory(), slots, block_size_ * sizeof(double));
 }
 
-std::span<const BlockExchange::Message> BlockExchange::of_step(const std::vector<Message>& messages,
-                                                               Index step) {
+IndexRange BlockExchange::of_step(const std::vector<Message>& messages, Index step) {
   const auto from = [&](Index first) {
     return std::partition_point(messages.begin(), messages.end(),
-                                [&](const Message& m) { return m.step < first; });
+                                [&](const Message& m) { return m.step < first; }) -
+           messages.begin();
   };
   return {from(step), from(step + 1)};
 }
 
-double* BlockExchange::slot(Index step, std::size_t place) const {
-  return buffer_->data() + (2 * place + step % 2) * block_size_;
-}
-
-void BlockExchange::start(Index step, const double* local) {
+void BlockExchange::start(Index step, const std::byte* local, std::size_t entry_bytes) {
   std::vector<MPI_Request>& requests = requests_[step % 2];
-  const int count = static_cast<int>(block_size_);
-  std::size_t place = 0;
-  for (const Message& message : of_step(receives_, step)) {
-    MPI_Irecv(slot(step, place++), count, MPI_DOUBLE, message.rank, message.tag, comm_,
+  const int bytes = static_cast<int>(block_size_ * entry_bytes);
+  const IndexRange arriving = of_step(receives_, step);
+  for (Index i = arriving.begin; i < arriving.end; ++i) {
+    Message& message = receives_[i];
+    const bool is_near = shared_->reaches(message.rank);
+    MPI_Irecv(is_near ? static_cast<void*>(&message.slot) : buffer_for(step, i - arriving.begin),
+              is_near ? sizeof(int) : bytes, MPI_BYTE, message.rank, message.tag, comm_,
               &requests.emplace_back());
   }
-  for (const Message& message : of_step(sends_, step)) {
-    MPI_Isend(local + message.local_block * block_size_, count, MPI_DOUBLE, message.rank, message.tag, comm_,
-              &requests.emplace_back());
+  const IndexRange leaving = of_step(sends_, step);
+  for (Index i = leaving.begin; i < leaving.end; ++i) {
+    const Message& message = sends_[i];
+    const void* block = local + message.local_block * bytes;
+    const bool is_near = shared_->reaches(message.rank);
+    if (is_near) shared_->write(message.slot, block, bytes, message.rank, earlier_steps_ + step);
+    MPI_Isend(is_near ? &message.slot : block, is_near ? sizeof(int) : bytes, MPI_BYTE, message.rank,
+              message.tag, comm_, &requests.emplace_back());
   }
 }
 
@@ -75,13 +87,21 @@ void BlockExchange::finish(Index step) {
   std::vector<MPI_Request>& requests = requests_[step % 2];
   if (!requests.empty()) MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
   requests.clear();
+  std::atomic_thread_fence(std::memory_order_acquire);
 }
 
-const double* BlockExchange::received(Index step, int digit, int change) const {
-  const auto messages = of_step(receives_, step);
-  const auto found = std::find_if(messages.begin(), messages.end(),
-                                  [&](const Message& m) { return m.tag == link_tag(digit, change); });
-  return slot(step, found - messages.begin());
+const void* BlockExchange::received(Index step, int digit, int change) const {
+  const Index first = of_step(receives_, step).begin;
+  Index i = first;
+  while (receives_[i].tag != link_tag(digit, change)) ++i;
+  const Message& message = receives_[i];
+  return shared_->reaches(message.rank) ? shared_->read(message.rank, message.slot)
+                                        : buffer_for(step, i - first);
+}
+
+void BlockExchange::release(Index step) {
+  shared_->release(earlier_steps_ + step);
+  if (step + 1 == step_count_) earlier_steps_ += step_count_;
 }
 
 }  // namespace sisq

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "generator/blocking.hpp"
+#include "generator/shared_slots.hpp"
 #include "sisq/petsc/aligned_array.hpp"
 
 namespace sisq {
@@ -19,29 +20,47 @@ class BlockExchange {
   Index step_count() const { return step_count_; }
 
   /// Starts the messages of a step. `local` is this rank's part of the vector. Two steps may be under way.
-  void start(Index step, const double* local);
+  template <class Real>
+  void start(Index step, const Real* local) {
+    start(step, reinterpret_cast<const std::byte*>(local), sizeof(Real));
+  }
   void finish(Index step);
 
   /// After finish(): the neighbour along `digit` of this step's block.
-  const double* received(Index step, int digit, int change) const;
+  const void* received(Index step, int digit, int change) const;
+
+  /// Ends the use of what a step received. Each step of a pass needs it, in order.
+  void release(Index step);
+
+  /// The entries that this rank sends in one pass.
+  Index entries_sent() const { return std::ssize(sends_) * block_size_; }
 
  private:
   struct Message {
     Index step;
     Index local_block;
     int rank;
-    int tag;  ///< Names the link, as the receiver sees it.
+    int tag;       ///< Names the link, as the receiver sees it.
+    int slot = 0;  ///< Among the sender's shared slots. Within a machine, this is all that is sent.
   };
 
-  static std::span<const Message> of_step(const std::vector<Message>& messages, Index step);
-  double* slot(Index step, std::size_t place) const;
+  /// A shared slot is written one step ahead, and its reader may lag by two.
+  static constexpr int shared_steps = 4;
+
+  void start(Index step, const std::byte* local, std::size_t entry_bytes);
+  static IndexRange of_step(const std::vector<Message>& messages, Index step);
+  double* buffer_for(Index step, Index place) const {
+    return buffer_->data() + (2 * place + step % 2) * block_size_;
+  }
 
   MPI_Comm comm_;
   Index block_size_;
   Index step_count_ = 0;
+  Index earlier_steps_ = 0;  ///< Of all passes before this one.
   std::vector<Message> sends_;
   std::vector<Message> receives_;
   std::unique_ptr<AlignedArray> buffer_;
+  std::unique_ptr<SharedSlots> shared_;
   std::array<std::vector<MPI_Request>, 2> requests_;
 };
 

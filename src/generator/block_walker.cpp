@@ -14,9 +14,10 @@ Block BlockWalker::with_neighbours(Index i, Side side, const Sources& sources) {
       if (is_local && sources.panels_follow && blocking_.in_panel(digit)) continue;
       Term term = term_along(class_rates_, side, digit, count, change);
       term.pressure += rates_.outer.pressure[digit];
-      neighbours_.push_back({is_local ? sources.local + other * blocking_.block_size()
-                                      : sources.exchange.received(sources.step, digit, change),
-                             term, is_infection(side, change)});
+      neighbours_.push_back(
+          {is_local ? sources.local + other * blocking_.block_size()
+                    : static_cast<const double*>(sources.exchange.received(sources.step, digit, change)),
+           term, is_infection(side, change)});
     }
   }
   block.neighbours = neighbours_;

@@ -8,7 +8,7 @@
 namespace sisq {
 
 Blocking::Blocking(const ProductSpace& space, CacheSizes cache, MPI_Comm comm)
-    : space_(space), ranks_(rank_count(comm)) {
+    : space_(space), ranks_(rank_count(comm)), shares_memory_(cache.share_memory) {
   const NodeClasses& classes = space.classes();
   while (inner_.first < std::min(full_tile_digits, classes.count()) && classes.size(inner_.first) == 1) {
     ++inner_.first;

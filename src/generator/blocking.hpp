@@ -41,6 +41,7 @@ class Blocking {
   IndexRange owned_states() const { return {owned_.begin * block_size(), owned_.end * block_size()}; }
   int owner_of(Index block) const;
 
+  bool shares_memory() const { return shares_memory_; }
   const ProductSpace& space() const { return space_; }
 
  private:
@@ -48,6 +49,7 @@ class Blocking {
 
   const ProductSpace& space_;
   int ranks_;
+  bool shares_memory_;
   DigitRange inner_;
   std::vector<DigitRange> panels_;
   IndexRange owned_;

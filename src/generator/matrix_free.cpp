@@ -24,7 +24,7 @@ void MatrixFreeGenerator::Passes::apply(Side side, const double* x, double* y, U
   // A block is first read as the neighbour of one this far before it.
   const Index lead = panels.empty() ? 1 : blocking.block_stride(blocking.panel_digits().front().first);
   exchange.start(0, x);
-  for (Index i = 0; i < exchange.step_count(); ++i) {
+  for (Index i = 0; i < exchange.step_count(); exchange.release(i++)) {
     exchange.start(i + 1, x);
     exchange.finish(i);
     if (i >= blocks) continue;
@@ -49,6 +49,10 @@ double MatrixFreeGenerator::memory(double states, int ranks) {
   constexpr double bytes_per_message = 48;
   const double messages = states / static_cast<double>(CacheSizes().block_states) * 2 * std::log2(ranks);
   return std::min(ranks * buffers_per_rank, 64 * states) + messages * bytes_per_message;
+}
+
+double MatrixFreeGenerator::entries_exchanged() const {
+  return sum_over_ranks(comm(), static_cast<double>(passes_->exchange.entries_sent()));
 }
 
 Index MatrixFreeGenerator::run_of_low_digits() const { return passes_->blocking.block_size(); }

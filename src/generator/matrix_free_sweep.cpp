@@ -20,14 +20,21 @@ Spread MatrixFreeGenerator::sweep_pass(const Equations& equations, bool ascendin
   const WriteView x(vector);
   const OptionalView source(equations.source.vector);
   const OptionalView mask(equations.living.mask);
+  if (!passes_->neighbour_sums) passes_->neighbour_sums.emplace(blocking.block_size());
+  const AlignedArray& sums = *passes_->neighbour_sums;
   Spread spread;
-  for (Index step = 0; step < exchange.step_count(); ++step) {
+  for (Index step = 0; step < exchange.step_count(); exchange.release(step++)) {
     exchange.start(step, x.data());
     exchange.finish(step);
     const Index i = (step - step_of(rank, 0)) * (ascending ? 1 : -1);
     if (i < 0 || i >= blocking.owned_blocks().size()) continue;
     const Index first = i * blocking.block_size();
-    const Block block = passes_->walker.with_neighbours(i, equations.side, {x.data(), exchange, step, false});
+    Block block = passes_->walker.with_neighbours(i, equations.side, {x.data(), exchange, step, false});
+    const Neighbour all_in_one{sums.data(), {1, 0, 0, 0}, false};
+    if (block.neighbours.size() > neighbours_at_once) {
+      sum_neighbours(block, &x[first], sums.data());
+      block.neighbours = {&all_in_one, 1};
+    }
     sweep_block(block,
                 {equations, ascending, source.from(first), mask.from(first),
                  equations.source.point - owned().begin - first},

@@ -21,6 +21,7 @@ struct MatrixFreeGenerator::Passes {
   BlockWalker walker;
   BlockExchange exchange;
   std::list<PanelPass> panels;
+  std::optional<AlignedArray> neighbour_sums;
   std::array<std::optional<BlockExchange>, 2>
       sweep_exchanges;  ///< Descending and ascending; made on first use.
 };

@@ -18,6 +18,7 @@ double RowBuilder::curing_rate(int c, int infected, int level) const {
 }
 
 RowBuilder::Exits RowBuilder::select(Index state) {
+  state_ = state;
   space_.decode(state, counts_);
   level_ = std::accumulate(counts_.begin(), counts_.end(), 0);
   rates_.pressure(counts_, 0, rates_.count(), pressure_);
@@ -31,12 +32,12 @@ RowBuilder::Exits RowBuilder::select(Index state) {
 
 std::span<const RowBuilder::Entry> RowBuilder::entries(Side side) {
   entries_.clear();
+  steps_.clear();
   const bool leaving = side == Side::backward;
   const auto add = [&](int c, int change, double rate) {
     if (rate == 0) return;
-    counts_[c] += change;
-    entries_.push_back({space_.encode(counts_), rate});
-    counts_[c] -= change;
+    steps_.push_back({c, change});
+    entries_.push_back({0, rate});
   };
   for (int c = rates_.count() - 1; c >= 0; --c) {
     const int n = counts_[c];
@@ -46,9 +47,22 @@ std::span<const RowBuilder::Entry> RowBuilder::entries(Side side) {
     const int n = counts_[c];
     if (n < rates_.size(c)) add(c, 1, leaving ? infection_rate(c, n) : curing_rate(c, n + 1, level_ + 1));
   }
+  space_.find_neighbours(state_, counts_, steps_);
+  for (std::size_t k = 0; k < steps_.size(); ++k) {
+    // Probability is held by whole orbits, and these rates are those into one member.
+    entries_[k] = {steps_[k].state, entries_[k].rate * (leaving ? 1 : steps_[k].size_ratio)};
+  }
   std::sort(entries_.begin(), entries_.end(),
             [](const Entry& a, const Entry& b) { return a.column < b.column; });
-  return entries_;
+  std::size_t kept = 0;
+  for (const Entry entry : entries_) {
+    if (kept > 0 && entries_[kept - 1].column == entry.column) {
+      entries_[kept - 1].rate += entry.rate;
+    } else {
+      entries_[kept++] = entry;
+    }
+  }
+  return std::span(entries_).first(kept);
 }
 
 }  // namespace sisq

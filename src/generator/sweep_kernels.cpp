@@ -94,6 +94,30 @@ void sweep_either_way(const Block& block, const BlockSweep& sweep, double* x, Sp
 }
 
 template <bool full>
+void sum_tile_neighbours(const Block& block, const double* x, double* sums) {
+  using S = Strip<full>;
+  constexpr Index ahead = 256;
+  const std::size_t count = block.neighbours.size();
+  const std::size_t groups = (count + neighbours_at_once - 1) / neighbours_at_once;
+  const Index tile_size = S::tile_size(block.tables);
+  const Index size = block.tables.tile_count * tile_size;
+  for (std::size_t group = 0; group < groups; ++group) {
+    const std::size_t first = group * count / groups;
+    const Block part{block.tables, block.rates,
+                     block.neighbours.subspan(first, (group + 1) * count / groups - first)};
+    for (Index offset = 0; offset < size; offset += S::size) {
+      for (const Neighbour& neighbour : part.neighbours)
+        S::prefetch_once(neighbour.block + std::min(offset + ahead, size - S::size));
+      if (group + 1 == groups) S::prefetch(x + offset);
+      S sum = group == 0 ? S::filled(0) : S::load(sums + offset);
+      StripRates<full>(part, offset / tile_size, static_cast<int>(offset % tile_size))
+          .add_neighbour_terms(sum);
+      sum.store(sums + offset);
+    }
+  }
+}
+
+template <bool full>
 void sum_tile_flows(const Block& block, const double* x, std::array<TileArray, 3>* by_level) {
   using S = Strip<full>;
   for (Index tile = 0; tile < block.tables.tile_count; ++tile) {
@@ -131,6 +155,11 @@ void sweep_block(const Block& block, const BlockSweep& sweep, double* x, Spread*
                                                                                                 x, spread);
 }
 
+void sum_neighbours(const Block& block, const double* x, double* sums) {
+  (block.tables.tile_size == full_tile_size ? sum_tile_neighbours<true>
+                                            : sum_tile_neighbours<false>)(block, x, sums);
+}
+
 void sum_flows(const Block& block, const double* x, std::array<TileArray, 3>* by_level) {
   (block.tables.tile_size == full_tile_size ? sum_tile_flows<true> : sum_tile_flows<false>)(block, x,
                                                                                             by_level);
@@ -149,6 +178,11 @@ namespace sisq {
 HWY_EXPORT(sweep_block);
 HWY_EXPORT(sum_flows);
 HWY_EXPORT(scale_block);
+HWY_EXPORT(sum_neighbours);
+
+void sum_neighbours(const Block& block, const double* x, double* sums) {
+  HWY_DYNAMIC_DISPATCH(sum_neighbours)(block, x, sums);
+}
 
 void sweep_block(const Block& block, const BlockSweep& sweep, double* x, Spread* spread) {
   HWY_DYNAMIC_DISPATCH(sweep_block)(block, sweep, x, spread);

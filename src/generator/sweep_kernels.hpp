@@ -17,6 +17,13 @@ struct BlockSweep {
 /// Updates the block `x` in place. Adds the ratios of new to old entries to `spread`, if that is not null.
 void sweep_block(const Block& block, const BlockSweep& sweep, double* x, Spread* spread);
 
+/// Neighbouring blocks lie powers of two apart, so more than this many evict each other from the caches.
+constexpr std::size_t neighbours_at_once = 5;
+
+/// Sets `sums` to the terms of the block's neighbours, a few at a time, and brings the block `x` into the
+/// cache.
+void sum_neighbours(const Block& block, const double* x, double* sums);
+
 /// Adds x, x times the infection rate and x times the curing rate to the sums of each tile's inner level.
 void sum_flows(const Block& block, const double* x, std::array<TileArray, 3>* by_level);
 

@@ -188,8 +188,7 @@ class StripRates {
     }
   }
 
-  /// Adds the terms along the inner digits and those of the neighbouring blocks.
-  HWY_INLINE void add_terms_beyond_tile(Side side, const double* x, S& sum) const {
+  HWY_INLINE void add_neighbour_terms(S& sum) const {
     for (const auto& [other, term, infection] : block_.neighbours) {
       if (infection) {
         const double inner = tables_.inner_pressure[term.digit * tables_.tile_count + tile_];
@@ -199,6 +198,11 @@ class StripRates {
         sum.add(term.factor, other + offset());
       }
     }
+  }
+
+  /// Adds the terms along the inner digits and those of the neighbouring blocks.
+  HWY_INLINE void add_terms_beyond_tile(Side side, const double* x, S& sum) const {
+    add_neighbour_terms(sum);
     const auto pressure = [&](int digit) { return outer_.pressure[digit]; };
     add_stencil_terms(tables_, tables_.stencil(side), tile_, pressure, at_, x + offset(),
                       S::tile_size(tables_), sum);

@@ -40,6 +40,13 @@ std::vector<int> Start::candidates(const ContactGraph& graph) const {
   return everyone;
 }
 
+int Start::level(const ContactGraph& graph) const {
+  if (kind_ == Kind::saved) return -1;
+  return kind_ == Kind::all     ? graph.node_count()
+         : kind_ == Kind::nodes ? static_cast<int>(nodes_.size())
+                                : count_;
+}
+
 Start Start::restricted_to(const std::vector<int>& nodes) const {
   Start start = *this;
   for (int& node : start.nodes_)

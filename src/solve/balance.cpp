@@ -47,6 +47,11 @@ Balance Balance::mean_times(const Generator& generator, Living living, Index sta
   return balance;
 }
 
+Equations Balance::homogeneous() const {
+  const double shift = cautious_ ? 0 : shift_;
+  return {side(), living_, {.own = own_rate() - shift}, shift};
+}
+
 void Balance::guess(Vec x) {
   Equations equations{side(), living_, start_};
   equations.source.weight = kind_ == Kind::occupancy ? 1 : 0;
@@ -153,14 +158,13 @@ void Balance::sweep_direction(Vec x, Vec t) const {
     source.weight = stopping_flow(t, flows, std::vector<double>(flows.mass.size(), 1));
     source.vector = kind_ == Kind::occupancy ? start_.vector : x;
     source.point = start_.point;
-    if (kind_ == Kind::quasi_stationary)
-      source.weight -= flow_ * std::accumulate(flows.mass.begin(), flows.mass.end(), 0.0);
+    source.weight -= own_rate() * std::accumulate(flows.mass.begin(), flows.mass.end(), 0.0);
   }
   generator_.sweep(equations, t);
 }
 
 void Balance::linearised(Vec solution, Vec t, Vec result) const {
-  generator_.apply(side(), t, result, {1, kind_ == Kind::quasi_stationary ? flow_ : 0, 0});
+  generator_.apply(side(), t, result, {1, own_rate(), 0});
   if (kind_ == Kind::stationary) return;
   if (kind_ == Kind::mean_times) return check(VecShift(result, entry_of(t, start_.point) / known_mean_));
   double stopped = 0;
@@ -175,7 +179,7 @@ void Balance::linearised(Vec solution, Vec t, Vec result) const {
   if (kind_ == Kind::quasi_stationary) {
     double total = 0;
     check(VecSum(t, &total));
-    check(VecAXPY(result, stopped - flow_ * total, solution));
+    check(VecAXPY(result, stopped - own_rate() * total, solution));
   } else if (start_.vector != nullptr) {
     check(VecAXPY(result, stopped, start_.vector));
   } else {

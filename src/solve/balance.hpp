@@ -23,8 +23,14 @@ class Balance {
   Side side() const { return kind_ == Kind::mean_times ? Side::backward : Side::forward; }
 
   /// The equations with only that part of the source which comes from a state itself.
-  Equations homogeneous() const {
-    return {side(), living_, {.own = kind_ == Kind::quasi_stationary ? flow_ - shift_ : 0}, shift_};
+  Equations homogeneous() const;
+
+  /// Newton's method goes to the nearest mode of a chain that dies out, which need not be the slowest. While
+  /// it is cautious, the derivatives below make it inverse iteration, which does. Returns whether that makes
+  /// a difference.
+  bool be_cautious(bool cautious) {
+    cautious_ = cautious;
+    return kind_ == Kind::quasi_stationary;
   }
 
   /// Writes a first guess into a vector of zeros.
@@ -53,6 +59,8 @@ class Balance {
 
   std::vector<double> level_factors(const LevelFlows& flows) const;
   void update_shift();
+  /// The rate at which each state feeds itself in the derivatives.
+  double own_rate() const { return kind_ == Kind::quasi_stationary && !cautious_ ? flow_ : 0; }
   /// The rate at which `x`, with its levels scaled by `factors` since `flows` were taken, stops the chain.
   double stopping_flow(Vec x, const LevelFlows& flows, const std::vector<double>& factors) const;
 
@@ -65,6 +73,7 @@ class Balance {
   double known_mean_ = 0;
   double flow_ = 0;
   double shift_ = 0;
+  bool cautious_ = false;
 };
 
 }  // namespace sisq

@@ -56,6 +56,19 @@ class Iteration {
     }
   }
 
+  /// Inverse iteration until its steps are small. Returns whether there was any to do.
+  bool creep() {
+    const bool helps = correction_ && balance_.be_cautious(true);
+    for (int step = 0; helps && step < 400; ++step) {
+      const double moved = correction_->apply(1e-4);
+      balance_.normalise(x_);
+      progress_.report(0);
+      if (moved < 1e-3) break;
+    }
+    balance_.be_cautious(false);
+    return helps;
+  }
+
   double error() const { return amplification_ * (change_ + unit_roundoff); }
 
  private:
@@ -124,6 +137,7 @@ double settle(Balance& balance, Vec x, const SolveControl& control, double aim) 
   Iteration iteration(balance, x, control);
   double target = std::min(aim, 1e-3) / 4;
   bool moving = iteration.run(target, 0, 0.7);
+  if (!moving && iteration.error() > aim && iteration.creep()) moving = iteration.run(target, 0, 0.7);
   if (!(iteration.error() < 1e-2)) return INFINITY;
   for (double error = INFINITY;; target /= 100) {
     const Sample before(x);

@@ -17,11 +17,20 @@ int StateSpace::level(Index state) const {
   return std::accumulate(counts.begin(), counts.end(), 0);
 }
 
+void StateSpace::find_neighbours(Index /*state*/, std::span<int> counts, std::span<Step> steps) const {
+  for (Step& step : steps) {
+    counts[step.of_class] += step.change;
+    step.state = encode(counts);
+    counts[step.of_class] -= step.change;
+  }
+}
+
 long double StateSpace::log_multiplicity(Index state) const {
-  if (classes_.all_singletons()) return 0;
+  long double sum = orbit_size(state) > 1 ? std::log(static_cast<long double>(orbit_size(state))) : 0;
+  if (classes_.all_singletons()) return sum;
   std::array<int, max_classes> counts{};
   decode(state, std::span(counts).first(classes_.count()));
-  long double sum = 0;
+
   for (int c = 0; c < classes_.count(); ++c) sum += log_binomial(classes_.size(c), counts[c]);
   return sum;
 }

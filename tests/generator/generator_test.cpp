@@ -111,7 +111,7 @@ TEST(MatrixFree, MatchesTheReferenceOnClassesOfTwins) {
       {7}, {1, 8}, {2, 3, 4}, {1, 1, 1, 2, 2, 2, 2}, {1, 1, 1, 1, 1, 1, 2, 2, 2, 2}};
   int seed = 0;
   for (const auto& sizes : cases) {
-    for (const CacheSizes cache : {CacheSizes(), tiny_cache}) {
+    for (const CacheSizes cache : {CacheSizes(), tiny_cache, CacheSizes{64, 64, 8, 512, false}}) {
       SCOPED_TRACE(++seed);
       const Model model = random_twin_model(sizes, 0.4, seed, features_for(seed));
       expect_like_reference(MatrixFreeGenerator(world(), model, NodeClasses(twin_keys(sizes)), cache), model);
@@ -140,6 +140,25 @@ TEST(Assembled, MatchesTheReferenceInEveryOrderWithExactPreallocation) {
       EXPECT_EQ(info.nz_used, entries);
     }
   }
+}
+
+TEST(MatrixFree, SweepsSolveTheEquationsOnEverySimdTarget) {
+  const Model model = random_model(13, 0.02, 2);
+  const MatrixFreeGenerator generator(world(), model, NodeClasses::singletons(13), {64, 64, 8, 512});
+  for (const std::string& target : simd_targets()) {
+    use_simd_target(target);
+    for (const Side side : {Side::forward, Side::backward}) {
+      const auto x = generator.create_vector();
+      const auto residual = generator.create_vector();
+      for (int sweep = 0; sweep < 60; ++sweep) generator.sweep({side, {}, {.constant = 1}}, x);
+      generator.apply(side, x, residual);
+      const std::vector<double> products = gather(residual);
+      EXPECT_THAT(std::vector(products.begin() + 1, products.end()),
+                  testing::Each(testing::DoubleNear(-1, 1e-9)))
+          << target;
+    }
+  }
+  use_simd_target(simd_targets().front());
 }
 
 TEST(MatrixFree, HasTheAssembledDiagonal) {

@@ -2,6 +2,7 @@
 
 #include <complex>
 
+#include "sisq/analysis/known_forms.hpp"
 #include "sisq/analysis/solver_choice.hpp"
 
 namespace sisq {
@@ -16,6 +17,7 @@ struct SpectrumResult {
   RunInfo info;
   Wide decay_rate = 0;  ///< |ζ|; with self-infection or under MSIS, the spectral gap.
   std::vector<std::complex<double>> eigenvalues = {};  ///< Slowest first, each as often as it occurs.
+  std::vector<KnownValue> known = {};
 };
 
 /// The slowest modes of the chain, apart from its steady state. Collective.

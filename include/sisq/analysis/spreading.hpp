@@ -1,5 +1,6 @@
 #pragma once
 
+#include "sisq/analysis/known_forms.hpp"
 #include "sisq/analysis/solver_choice.hpp"
 
 namespace sisq {
@@ -29,6 +30,7 @@ struct SpreadingResult {
   std::vector<double> times = {};
   std::vector<double> cdf = {};
   std::vector<double> pdf = {};
+  std::vector<KnownValue> known = {};
 };
 
 /// Throws BadInput if the target may never be reached. Collective.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "sisq/analysis/known_forms.hpp"
 #include "sisq/analysis/solver_choice.hpp"
 
 namespace sisq {
@@ -15,6 +16,7 @@ struct SurvivalResult {
   Wide mean = 0;
   std::optional<Wide> variance = {};
   std::vector<Wide> mean_from_node = {};  ///< Infinite from a node that can infect one which never cures.
+  std::vector<KnownValue> known = {};
 };
 
 /// The time until no node is infected. Throws BadInput if that time may never come. Collective.

@@ -23,6 +23,7 @@ struct TransientResult {
   std::vector<double> survival_probability = {};    ///< That of all other states, accurate when it is tiny.
   std::vector<std::vector<double>> node_probability = {};    ///< [time][node]
   std::vector<std::vector<double>> count_distribution = {};  ///< [time][0 to N infected nodes]
+  std::vector<double> closed_form_extinction_density = {};   ///< At τ = 0.
 };
 
 /// The exact distribution s(t) = exp(t Qᵀ) s(0), and what follows from it. Collective.

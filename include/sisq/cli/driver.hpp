@@ -15,6 +15,7 @@ struct Run {
   Start start;
   std::size_t index = 0;
   std::size_t count = 1;
+  bool has_rate = true;  ///< Otherwise none was given, and β is 0.
 
   /// `path` itself for a single run. In a sweep, "s.npy" becomes "s-1.npy", "s-2.npy" and so on.
   std::string file_name(const std::string& path) const;

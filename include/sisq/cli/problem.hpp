@@ -11,10 +11,11 @@ namespace sisq {
 
 /// What a driver's question needs beside the graph.
 struct Needs {
-  enum class StartDefault { no_start, first_node, all };
+  enum class StartDefault { no_start, first_node, all, random_node };
+  enum class Rate { required, optional, none };
 
   StartDefault start = StartDefault::first_node;
-  bool infection_rate = true;  ///< Whether one of -tau, -beta and their kin is required.
+  Rate infection_rate = Rate::required;  ///< One of -tau, -beta and their kin.
 };
 
 /// The options that state the problem: the graph, the rates and the start. The constructor only reads them.
@@ -31,6 +32,7 @@ class ProblemOptions {
   Model load_model(MPI_Comm comm, const ContactGraph& graph) const;
   Start start(const ContactGraph& graph) const;
 
+  bool has_rate() const { return !rate_values_.empty(); }
   std::size_t run_count() const { return std::max<std::size_t>(1, rate_values_.size()); }
   /// The metastable prevalence of a run, if that is how its rate is given.
   std::optional<double> prevalence(std::size_t run) const;

@@ -1,9 +1,11 @@
 #pragma once
 
+#include "sisq/analysis/graph_summary.hpp"
 #include "sisq/analysis/metastable.hpp"
 #include "sisq/analysis/spectrum.hpp"
 #include "sisq/analysis/spreading.hpp"
 #include "sisq/analysis/survival.hpp"
+#include "sisq/analysis/threshold.hpp"
 #include "sisq/analysis/transient.hpp"
 #include "sisq/cli/driver.hpp"
 
@@ -20,6 +22,9 @@ SpreadingOptions read_spreading_options(Driver& driver);
 /// The method and the settings of an analysis that solves for a time or a steady state.
 SolverOptions read_solver_options(Driver& driver);
 
+/// Makes -prevalence refer to the exact metastable state of the model, or to that of MSIS.
+void use_exact_prevalence(Driver& driver, const SolverOptions& solver, bool of_msis = false);
+
 /// The options that define a spreading time, which the simulator shares.
 SpreadingOptions read_spreading_definition(Options& options);
 
@@ -28,6 +33,8 @@ Record record_of(const SurvivalResult& result);
 Record record_of(const SpectrumResult& result);
 Record record_of(const MetastableResult& result);
 Record record_of(const SpreadingResult& result);
+Record record_of(const ThresholdResult& result);
+Record record_of(const GraphSummary& summary);
 
 /// The fields that all exact analyses share.
 Record record_of(const RunInfo& info);

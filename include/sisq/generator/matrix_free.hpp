@@ -13,6 +13,8 @@ struct CacheSizes {
   Index near_states = 1 << 19;   ///< Blocks up to this far apart are read directly, from the L3 cache.
   Index panel_rows = 1 << 7;     ///< The most blocks that one further pass joins.
   Index panel_states = 1 << 15;  ///< What that pass gathers at a time.
+  bool share_memory =
+      true;  ///< Otherwise ranks on one machine exchange blocks as those on different ones do.
 };
 
 /// The generator on a product space, with no stored entry or index. Its matrices are PETSc shells.
@@ -27,6 +29,9 @@ class MatrixFreeGenerator : public Generator {
   LevelFlows level_flows(Vec x) const override;
   void scale_levels(Vec x, std::span<const double> factors) const override;
   Index run_of_low_digits() const override;
+
+  /// The entries of a vector that all ranks together send to others in one pass. Collective.
+  double entries_exchanged() const;
 
   /// About the most bytes that tables and buffers take on all ranks together.
   static double memory(double states, int ranks);

@@ -37,6 +37,8 @@ class RowBuilder {
   std::vector<int> counts_;
   std::vector<double> pressure_;
   std::vector<Entry> entries_;
+  std::vector<StateSpace::Step> steps_;
+  Index state_ = 0;
   int level_ = 0;
 };
 

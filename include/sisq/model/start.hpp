@@ -28,6 +28,9 @@ class Start {
   /// The nodes that may be infected at time 0, in ascending order: all of them, unless the start names some.
   std::vector<int> candidates(const ContactGraph& graph) const;
 
+  /// The number of infected nodes, or -1 for a saved distribution.
+  int level(const ContactGraph& graph) const;
+
   /// The same named nodes, by their places among `nodes`, which must ascend and hold them.
   Start restricted_to(const std::vector<int>& nodes) const;
 

@@ -26,6 +26,20 @@ class StateSpace {
   virtual Index encode(std::span<const int> counts) const = 0;
   virtual int level(Index state) const;
 
+  /// One more or one fewer infected node in a class.
+  struct Step {
+    int of_class;
+    int change;
+    Index state = 0;        ///< Where it leads.
+    double size_ratio = 1;  ///< The size of the orbit that it leaves over that of the one that it enters.
+  };
+
+  /// Fills in where each step leads from `state`, whose `counts` are given and come back unchanged.
+  virtual void find_neighbours(Index state, std::span<int> counts, std::span<Step> steps) const;
+
+  /// How many combinations of counts a state stands for.
+  virtual double orbit_size(Index /*state*/) const { return 1; }
+
   /// The state in which exactly these nodes are infected.
   Index state_of(const std::vector<int>& nodes) const { return encode(classes_.counts_of(nodes)); }
 
@@ -33,7 +47,7 @@ class StateSpace {
   long double log_multiplicity(Index state) const;
 
   /// Each node's probability of being infected, from the mean counts.
-  std::vector<double> node_probability(std::span<const double> mean_counts) const;
+  virtual std::vector<double> node_probability(std::span<const double> mean_counts) const;
 
  private:
   NodeClasses classes_;
