@@ -23,6 +23,7 @@ set_target_properties(sisq PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_compile_features(sisq PUBLIC cxx_std_20)
 target_compile_options(sisq PRIVATE -fno-semantic-interposition -fno-trapping-math)
 target_include_directories(sisq PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE src)
+target_include_directories(sisq SYSTEM PRIVATE ${SISQ_RANDOM123_DIR})
 target_link_libraries(sisq
   PUBLIC PkgConfig::SISQ_SLEPC PkgConfig::SISQ_PETSC MPI::MPI_CXX Boost::headers
   PRIVATE PkgConfig::SISQ_HDF5 PkgConfig::SISQ_HIGHWAY PkgConfig::SISQ_NAUTY nlohmann_json::nlohmann_json)

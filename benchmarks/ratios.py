@@ -69,7 +69,17 @@ def solves(program: str) -> None:
     show("decay rate, N = 20: Krylov-Schur / sisq", timed(program, "decay_krylov_schur"), timed(program, "decay_sisq"))
 
 
-GROUPS: dict[str, Callable[[str], None]] = {"transient": transient, "step": step, "solves": solves}
+def simulation(program: str) -> None:
+    rates = {}
+    for name in "textbook", "exponential", "weibull":
+        seconds, changes = timed(program, f"simulate_{name}")
+        rates[name] = changes / seconds
+        print(f"{'state changes per second, ' + name:52}{rates[name]:9.3g} / textbook = "
+              f"{rates[name] / rates['textbook']:6.1f}", flush=True)
+
+
+GROUPS: dict[str, Callable[[str], None]] = {
+    "transient": transient, "step": step, "solves": solves, "simulation": simulation}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -140,11 +140,8 @@ int target_for(int nodes, double prevalence, double error) {
   return std::clamp(static_cast<int>(nodes * (prevalence + error)), 1, nodes);
 }
 
-SpreadingResult spreading(MPI_Comm comm, const Model& model, const Start& start,
-                          const SpreadingOptions& options) {
-  const Stopwatch watch;
+void check_spreading_options(const SpreadingOptions& options) {
   const bool is_hitting = options.definition == SpreadingDefinition::hitting;
-  start.check(model.graph());
   if (!options.times.empty()) check_times(options.times);
   if (is_hitting ? options.stability_time.has_value() : options.target.has_value()) {
     throw BadInput("-target belongs to -definition hitting, and -stability_time to the other two");
@@ -152,7 +149,16 @@ SpreadingResult spreading(MPI_Comm comm, const Model& model, const Start& start,
   if (!(options.stability_bound > 0 && options.stability_time.value_or(0) >= 0)) {
     throw BadInput("-stability_bound must be positive, and -stability_time not negative");
   }
-  SpreadingResult result = (is_hitting ? by_hitting : by_stability_time)(comm, model, start, options);
+}
+
+SpreadingResult spreading(MPI_Comm comm, const Model& model, const Start& start,
+                          const SpreadingOptions& options) {
+  const Stopwatch watch;
+  start.check(model.graph());
+  check_spreading_options(options);
+  SpreadingResult result =
+      (options.definition == SpreadingDefinition::hitting ? by_hitting : by_stability_time)(comm, model,
+                                                                                            start, options);
   result.times = options.times;
   result.info.seconds = watch.seconds();
   return result;

@@ -80,22 +80,22 @@ void Driver::sweep(const std::function<Record(const Run&)>& analyse) {
   const Model model = problem_.load_model(comm_, graph);
   const Start start = problem_.start(graph);
   const std::size_t count = problem_.run_count();
+  const std::optional<std::string> indirect = problem_.indirect_rate();
+  if (indirect && !rate_finders_.contains(*indirect))
+    throw BadInput("this driver cannot find the rate for ", *indirect, "; give -tau");
   // A bad rate should show before the first run.
-  for (std::size_t i = 0; i < count && !problem_.prevalence(i); ++i)
-    model.with_beta(problem_.beta(i, model, radius));
+  for (std::size_t i = 0; i < count && !indirect; ++i) model.with_beta(problem_.beta(i, model, radius));
 
   for (std::size_t i = 0; i < count; ++i) {
     try {
-      const std::optional<double> prevalence = problem_.prevalence(i);
-      if (prevalence && !rate_finder_)
-        throw BadInput("this driver cannot find the rate for -prevalence; give -tau");
-      const double beta =
-          prevalence ? rate_finder_(comm_, model, *prevalence) : problem_.beta(i, model, radius);
+      Notes rate_notes;
+      const double beta = indirect
+                              ? rate_finders_[*indirect](comm_, model, problem_.rate_value(i), rate_notes)
+                              : problem_.beta(i, model, radius);
       const Run run{comm_, model.with_beta(beta), start, i, count, problem_.has_rate()};
       Record& record = report.runs.emplace_back(with_rates(run, analyse(run)));
-      if (prevalence) record.add_detail("given_prevalence", *prevalence);
-      if (prevalence && Options::any_with_prefix("-dry_run"))
-        record.notes.emplace_back("a dry run does not search for the rate, so beta and tau are only a guess");
+      if (indirect) record.add_detail("given_" + indirect->substr(1), problem_.rate_value(i));
+      record.notes.insert(record.notes.end(), rate_notes.begin(), rate_notes.end());
     } catch (const Error& error) {
       if (count == 1) throw;
       report.failure =

@@ -26,7 +26,9 @@ ProblemOptions::ProblemOptions(Options& options, Needs needs) : needs_(needs) {
        {Options::Spec{"-tau", "LIST", "beta / delta; one run for each value"},
         {"-beta", "LIST", "or the infection rate of a link"},
         {"-tau_rel", "LIST", "or tau times the spectral radius"},
-        {"-prevalence", "LIST", "or the fraction of infected nodes in the metastable state"}}) {
+        {"-prevalence", "LIST", "or the fraction of infected nodes in the metastable state"},
+        {"-attempts", "LIST", "or the mean number of attempts on a link in an infectious period"}}) {
+    if (spec.name == "-attempts" && !needs.attempts) continue;
     if (const auto values = needs.infection_rate != Needs::Rate::none ? options.list(spec) : std::nullopt) {
       rate_options_.push_back(spec.name);
       rate_values_ = *values;
@@ -57,12 +59,13 @@ void ProblemOptions::validate() const {
     throw BadInput(
         "no graph is given; set -graph to a file or a family, as in -graph ring:12 (-help lists all)");
   if (rate_options_.size() > 1 || (needs_.infection_rate == Needs::Rate::required && !has_rate()))
-    throw BadInput("give exactly one of -tau, -beta, -tau_rel and -prevalence");
+    throw BadInput("give exactly one of -tau, -beta, -tau_rel", needs_.attempts ? ", -attempts" : "",
+                   " and -prevalence");
   for (const double value : rate_values_) {
     if (value < 0) throw BadInput(rate_options_[0], " cannot be negative");
-    if (prevalence(0) && !(value > 0 && value < 1))
+    if (rate_options_[0] == "-prevalence" && !(value > 0 && value < 1))
       throw BadInput("-prevalence must lie between 0 and 1, not ", value);
-    if (rate_options_[0].starts_with("-tau") && rates_.delta == 0)
+    if (rate_options_[0] != "-beta" && rates_.delta == 0)
       throw BadInput("tau = beta / delta means nothing at -delta 0; give -beta");
   }
   if (start_labels_.has_value() + start_count_.has_value() + start_file_.has_value() > 1) {
@@ -103,9 +106,10 @@ Start ProblemOptions::start(const ContactGraph& graph) const {
   return Start::labelled(graph, labels);
 }
 
-std::optional<double> ProblemOptions::prevalence(std::size_t run) const {
-  return !rate_options_.empty() && rate_options_[0] == "-prevalence" ? std::optional(rate_values_[run])
-                                                                     : std::nullopt;
+std::optional<std::string> ProblemOptions::indirect_rate() const {
+  if (has_rate() && (rate_options_[0] == "-prevalence" || rate_options_[0] == "-attempts"))
+    return rate_options_[0];
+  return {};
 }
 
 double ProblemOptions::beta(std::size_t run, const Model& model, double spectral_radius) const {

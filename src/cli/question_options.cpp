@@ -4,7 +4,10 @@
 
 namespace sisq {
 void use_exact_prevalence(Driver& driver, const SolverOptions& solver, bool of_msis) {
-  driver.find_rates_with([solver, of_msis](MPI_Comm comm, const Model& model, double prevalence) {
+  driver.find_rates_with([solver, of_msis](MPI_Comm comm, const Model& model, double prevalence,
+                                           Notes& notes) {
+    if (solver.settings.dry_run)
+      notes.emplace_back("a dry run does not search for the rate, so beta and tau are only a guess");
     if (solver.settings.dry_run) return typical_beta(model);
     return beta_for_prevalence(comm, of_msis ? model.with_variant(Variant::msis) : model, prevalence, solver);
   });

@@ -57,10 +57,8 @@ int report_failure(MPI_Comm comm, const std::string& program, const Error& error
   return static_cast<int>(error.status());
 }
 
-}  // namespace
-
-int run_driver(int argc, char** argv, const std::string& program, const std::string& description, Needs needs,
-               const std::function<void(Driver&)>& body) {
+int run_process(int argc, char** argv, const std::string& program, const std::string& description,
+                const std::function<Needs()>& needs, const std::function<void(Driver&)>& body) {
   Session::start_mpi(argc, argv);
   // PETSc would put pages of its own help before the driver's.
   const auto is_help = [](std::string_view word) {
@@ -78,7 +76,7 @@ int run_driver(int argc, char** argv, const std::string& program, const std::str
       check_arguments(words);
       session.emplace(kept, argv);
       if (rank_of(comm) == 0) show_progress(&std::cerr);
-      Driver driver(program, description, needs, kept < argc);
+      Driver driver(program, description, needs(), kept < argc);
       body(driver);
     } catch (...) {
       status = report_failure(comm, program, describe(std::current_exception()));
@@ -88,6 +86,19 @@ int run_driver(int argc, char** argv, const std::string& program, const std::str
   }
   MPI_Finalize();
   return status;
+}
+
+}  // namespace
+
+int run_driver(int argc, char** argv, const std::string& program, const std::string& description, Needs needs,
+               const std::function<void(Driver&)>& body) {
+  return run_process(
+      argc, argv, program, description, [&] { return needs; }, body);
+}
+
+int run_driver(int argc, char** argv, const std::string& program, const std::string& description,
+               Needs (&needs)(), const std::function<void(Driver&)>& body) {
+  return run_process(argc, argv, program, description, needs, body);
 }
 
 }  // namespace sisq

@@ -46,6 +46,7 @@ class RunWriter {
  public:
   RunWriter(const Report& report, const Record& record) : report_(report), record_(record) {
     const auto* error = std::get_if<double>(record.find("error"));
+    if (record.find("seed") != nullptr) digits_ = 5;
     if (error != nullptr && *error > 0) digits_ = std::clamp(static_cast<int>(1 - std::log10(*error)), 3, 10);
   }
 
@@ -80,7 +81,8 @@ class RunWriter {
     }
     out << '\n' << details << '\n';
     if (!results[0].empty()) write_columns(results, out);
-    for (const Axis axis : {Axis::time, Axis::mode, Axis::node, Axis::count}) write_along(axis, out);
+    for (const Axis axis : {Axis::time, Axis::mode, Axis::quantile, Axis::bin, Axis::node, Axis::count})
+      write_along(axis, out);
   }
 
  private:
@@ -125,7 +127,7 @@ class RunWriter {
       }
     }
     if (columns.empty()) return;
-    if (axis != Axis::time) {
+    if (axis == Axis::node || axis == Axis::count || axis == Axis::mode) {
       Column labels{axis == Axis::node ? "node" : axis == Axis::count ? "infected" : "mode"};
       for (const std::size_t row : rows) labels.push_back(axis_label(report_, axis, row));
       columns.insert(columns.begin(), labels);

@@ -42,6 +42,8 @@ void SparseRows::fill(const Generator& generator, Side side) {
     const auto entries = rows.entries(side);
     auto entry = entries.begin();
     for (; entry != entries.end() && entry->column < row; ++entry) add(entry->column, entry->rate);
+    diagonal_places_.push_back(
+        static_cast<std::uint8_t>(std::ssize(inside_.columns) - inside_.starts.back()));
     add(row, -exit_rate);
     for (; entry != entries.end(); ++entry) add(entry->column, entry->rate);
     for (Part* part : {&inside_, &outside_})
@@ -70,6 +72,19 @@ void SparseRows::gather_ghosts(Vec x) {
   check(VecScatterEnd(scatter_, x, ghosts_, INSERT_VALUES, SCATTER_FORWARD));
 }
 
+// The columns of an orbit's row lie all over the vector, and the hardware cannot foresee them.
+void SparseRows::Part::prefetch(Index row, int direction, const double* x) const {
+  constexpr Index near = 4;
+  constexpr Index far = 24;
+  if (row < far || row + far + 1 >= std::ssize(starts)) return;
+  for (PetscInt k = starts[row + far * direction]; k < starts[row + far * direction + 1]; k += 8) {
+    __builtin_prefetch(&columns[k]);
+    __builtin_prefetch(&values[k]);
+  }
+  for (PetscInt k = starts[row + near * direction]; k < starts[row + near * direction + 1]; ++k)
+    __builtin_prefetch(x + columns[k]);
+}
+
 Spread SparseRows::sweep(const Equations& equations, bool ascending, const std::vector<int>& levels,
                          Vec vector) {
   if (rank_count(comm_of(vector)) > 1) gather_ghosts(vector);
@@ -89,11 +104,13 @@ Spread SparseRows::sweep(const Equations& equations, bool ascending, const std::
                  source.weight * (given != nullptr ? given[i]
                                   : i == point     ? 1
                                                    : 0);
-    double exit_rate = 0;
-    for (PetscInt k = inside_.starts[i]; k < inside_.starts[i + 1]; ++k) {
-      // The diagonal is the only negative entry.
-      sum += std::max(inside_.values[k], 0.0) * x[inside_.columns[k]];
-      exit_rate = std::max(exit_rate, -inside_.values[k]);
+    inside_.prefetch(i, ascending ? 1 : -1, x.data());
+    if (ghosts != nullptr) outside_.prefetch(i, ascending ? 1 : -1, ghosts);
+    const PetscInt diagonal = inside_.starts[i] + diagonal_places_[i];
+    const double exit_rate = -inside_.values[diagonal];
+    for (PetscInt k = inside_.starts[i]; k + 1 < inside_.starts[i + 1]; ++k) {
+      const PetscInt entry = k + (k >= diagonal ? 1 : 0);
+      sum += inside_.values[entry] * x[inside_.columns[entry]];
     }
     for (PetscInt k = outside_.starts[i]; ghosts != nullptr && k < outside_.starts[i + 1]; ++k) {
       sum += outside_.values[k] * ghosts[outside_.columns[k]];

@@ -23,13 +23,17 @@ class SparseRows {
     std::vector<PetscInt> starts{0};
     std::vector<PetscInt> columns;
     std::vector<double> values;
+
+    /// Fetches what the rows soon after `row` need. Were it not inlined, the compiler would drop it as idle.
+    [[gnu::always_inline]] inline void prefetch(Index row, int direction, const double* x) const;
   };
 
   void fill(const Generator& generator, Side side);
   void gather_ghosts(Vec x);
 
-  Part inside_;   ///< The columns that this rank owns, numbered from its first.
-  Part outside_;  ///< PETSc numbers these by their places among the ghosts.
+  Part inside_;                                ///< The columns that this rank owns, numbered from its first.
+  Part outside_;                               ///< PETSc numbers these by their places among the ghosts.
+  std::vector<std::uint8_t> diagonal_places_;  ///< Within each row.
   Owned<Mat> matrix_;
   Owned<Vec> ghosts_;
   Owned<VecScatter> scatter_;

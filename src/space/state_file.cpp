@@ -101,6 +101,16 @@ void save_state(const StateFile& file, Vec state, const std::map<std::string, do
   on_first_rank(comm, [&] { writer->commit(); });
 }
 
+std::vector<double> load_state(const std::string& path, const ContactGraph& graph) {
+  if (graph.node_count() > 28)
+    throw LimitExceeded("outside the exact solvers, a saved start may have at most 28 nodes");
+  const ProductSpace space(NodeClasses::singletons(graph.node_count()));
+  const Owned<Vec> state = create_vector(PETSC_COMM_SELF, space.size());
+  check(VecScale(state, 1 / add_saved_state(path, graph, space, 1, state)));
+  const ReadView entries(state);
+  return {entries.begin(), entries.end()};
+}
+
 double add_saved_state(const std::string& path, const ContactGraph& graph, const StateSpace& space,
                        double weight, Vec state) {
   MPI_Comm comm = comm_of(state);

@@ -16,6 +16,9 @@ namespace sisq {
 enum class Symmetry { automatic, none, twins, full };
 enum class Operator { automatic, matrix_free, assembled };
 
+/// Results for each node and time are left out of a simulation or of mean field above this many numbers.
+constexpr double max_result_entries = 4e6;
+
 /// What all exact analyses can be told.
 struct Settings {
   double tolerance = 1e-10;  ///< The 1-norm error of a distribution; the relative error of a time or rate.

@@ -37,6 +37,9 @@ struct SpreadingResult {
 SpreadingResult spreading(MPI_Comm comm, const Model& model, const Start& start,
                           const SpreadingOptions& options = {});
 
+/// Throws BadInput for options that are out of range or belong to another definition.
+void check_spreading_options(const SpreadingOptions& options);
+
 /// ⌊N y⌋ and at least 1, where a y that misses a whole number by its own `error` alone counts as that number.
 int target_for(int nodes, double prevalence, double error);
 

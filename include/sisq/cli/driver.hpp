@@ -29,9 +29,13 @@ class Driver {
   /// For the driver's own options. Read them all before sweep().
   Options& options() { return options_; }
 
-  /// The β at which a model has a given metastable prevalence.
-  using RateFinder = std::function<double(MPI_Comm, const Model&, double prevalence)>;
-  void find_rates_with(RateFinder finder) { rate_finder_ = std::move(finder); }
+  bool wants_help() const { return wants_help_; }
+
+  /// The β at which a model has the value that `option`, -prevalence or -attempts, gives.
+  using RateFinder = std::function<double(MPI_Comm, const Model&, double value, Notes&)>;
+  void find_rates_with(RateFinder finder, const std::string& option = "-prevalence") {
+    rate_finders_[option] = std::move(finder);
+  }
 
   /// What one run of a sweep leaves for the next; null if there is only one.
   WarmStart* warm_start() { return problem_.run_count() > 1 ? &warm_start_ : nullptr; }
@@ -53,7 +57,7 @@ class Driver {
   ProblemOptions problem_;
   Format format_ = Format::table;
   std::optional<std::string> output_;
-  RateFinder rate_finder_;
+  std::map<std::string, RateFinder> rate_finders_;
   WarmStart warm_start_;
 };
 
@@ -61,5 +65,9 @@ class Driver {
 /// the exit status.
 int run_driver(int argc, char** argv, const std::string& program, const std::string& description, Needs needs,
                const std::function<void(Driver&)>& body);
+
+/// The same for a driver whose needs depend on its options.
+int run_driver(int argc, char** argv, const std::string& program, const std::string& description,
+               Needs (&needs)(), const std::function<void(Driver&)>& body);
 
 }  // namespace sisq

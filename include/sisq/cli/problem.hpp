@@ -16,6 +16,7 @@ struct Needs {
 
   StartDefault start = StartDefault::first_node;
   Rate infection_rate = Rate::required;  ///< One of -tau, -beta and their kin.
+  bool attempts = false;                 ///< Whether -attempts is among them.
 };
 
 /// The options that state the problem: the graph, the rates and the start. The constructor only reads them.
@@ -34,9 +35,10 @@ class ProblemOptions {
 
   bool has_rate() const { return !rate_values_.empty(); }
   std::size_t run_count() const { return std::max<std::size_t>(1, rate_values_.size()); }
-  /// The metastable prevalence of a run, if that is how its rate is given.
-  std::optional<double> prevalence(std::size_t run) const;
-  /// Otherwise its β.
+  /// The option that gives the rates, if they have to be searched for: "-prevalence" or "-attempts".
+  std::optional<std::string> indirect_rate() const;
+  double rate_value(std::size_t run) const { return rate_values_[run]; }
+  /// Otherwise the β of a run.
   double beta(std::size_t run, const Model& model, double spectral_radius) const;
   /// As in "-tau 0.5".
   std::string describe_run(std::size_t run) const;

@@ -13,11 +13,13 @@ namespace sisq {
 /// What the entries of an array belong to.
 enum class Axis {
   none,
-  time,   ///< The record's `times`.
-  node,   ///< The graph's labels.
-  count,  ///< The number of infected nodes, from 0.
-  mode,   ///< Eigenvalues, from 1.
-  part    ///< Real and imaginary.
+  time,      ///< The record's `times`.
+  node,      ///< The graph's labels.
+  count,     ///< The number of infected nodes, from 0.
+  mode,      ///< Eigenvalues, from 1.
+  part,      ///< Real and imaginary.
+  quantile,  ///< The record's `quantile_levels`.
+  bin        ///< The record's `bin_centres`.
 };
 
 /// Numbers along one axis or two, row by row.

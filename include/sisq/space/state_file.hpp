@@ -30,4 +30,7 @@ void save_state(const StateFile& file, Vec state, const std::map<std::string, do
 double add_saved_state(const std::string& path, const ContactGraph& graph, const StateSpace& space,
                        double weight, Vec state);
 
+/// The whole saved distribution, scaled to a total of 1, for at most 28 nodes. Not collective.
+std::vector<double> load_state(const std::string& path, const ContactGraph& graph);
+
 }  // namespace sisq

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "sisq/analysis/mean_field.hpp"
+#include "sisq/analysis/simulation.hpp"
+#include "sisq/cli/driver.hpp"
+
+// The options and the records of the simulator and of mean field.
+namespace sisq {
+
+enum class Measure { prevalence, survival, spreading, metastable, threshold, attempts };
+
+struct SimulationQuestion {
+  Measure measure = Measure::prevalence;
+  SimulationSettings settings = {};
+  SpreadingOptions spreading = {};  ///< Its times and its stability bound serve the other measures too.
+  std::string samples_path = {};
+};
+
+/// The measure decides which other options a simulation takes, so this is read before a driver is made.
+Needs simulation_needs();
+
+SimulationQuestion read_simulation_options(Driver& driver);
+
+/// Simulates one run of a sweep, and writes its samples if asked.
+Record simulate(const Run& run, const SimulationQuestion& question);
+
+MeanFieldOptions read_mean_field_options(Driver& driver);
+Record record_of(const MeanFieldResult& result);
+
+Record record_of(const SimulatedCourse& result);
+Record record_of(const SimulatedTime& result);
+Record record_of(const SimulatedPlateau& result);
+Record record_of(const SimulatedThreshold& result);
+Record record_of(const SimulatedAttempts& result);
+
+}  // namespace sisq

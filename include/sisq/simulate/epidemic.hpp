@@ -1,0 +1,71 @@
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "sisq/model/model.hpp"
+#include "sisq/simulate/random_stream.hpp"
+
+namespace sisq {
+
+/// One path of the epidemic at a time. Both engines are exact.
+class Epidemic {
+ public:
+  enum class Engine {
+    automatic,
+    markov,  ///< For exponential times, at a constant cost for each event.
+    renewal  ///< For all laws, with a queue of events. Under MSIS the last node is infected anew when it
+             ///< cures.
+  };
+
+  static std::unique_ptr<Epidemic> create(const Model& model, const Laws& laws,
+                                          Engine engine = Engine::automatic);
+  virtual ~Epidemic() = default;
+
+  /// Begins a path at time 0, with `infected` newly infected. It may take `most_events`, idle ones included.
+  void begin(std::span<const int> infected, RandomStream stream, std::int64_t most_events);
+
+  /// Replaces the infected nodes of the present path.
+  void jump_to(std::span<const int> infected);
+
+  /// Moves to the next change of state and returns true. Returns false at time `until`, or earlier if the
+  /// events have run out. If nothing can happen any more, it moves to `until` at once.
+  virtual bool advance(double until) = 0;
+
+  double time() const { return time_; }
+  int infected_count() const { return count_; }
+  bool is_infected(int node) const { return infected_[node] != 0; }
+  int changed_node() const { return changed_node_; }
+  bool is_out_of_events() const { return events_left_ <= 0; }
+  std::int64_t state_changes() const { return state_changes_; }  ///< Of all paths so far.
+  RandomStream& stream() { return stream_; }
+  virtual std::vector<int> infected_nodes() const = 0;
+
+ protected:
+  explicit Epidemic(int nodes) : infected_(nodes) {}
+
+  /// Records a change of state.
+  bool flip(int node) {
+    count_ += 1 - 2 * infected_[node];
+    infected_[node] ^= 1;
+    changed_node_ = node;
+    ++state_changes_;
+    return true;
+  }
+
+  virtual void forget_all() = 0;
+  /// Starts the clocks of a node that has just been infected.
+  virtual void start_clocks(int node) = 0;
+
+  RandomStream stream_{0, 0, 0};
+  double time_ = 0;
+  std::int64_t events_left_ = 0;
+
+ private:
+  std::vector<std::uint8_t> infected_;
+  int count_ = 0;
+  int changed_node_ = 0;
+  std::int64_t state_changes_ = 0;
+};
+
+}  // namespace sisq

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "sisq/model/model.hpp"
+
+// The N-intertwined mean-field approximation: v_j' = −δ_j v_j + (1 − v_j)(ε_j + β Σ_k a_kj v_k). Each rank
+// that calls these solves the whole problem, in memory linear in the nodes.
+namespace sisq {
+
+/// Sets `pressure[j]` to β Σ_k a_kj v_k.
+void infection_pressure(const Model& model, std::span<const double> v, std::span<double> pressure);
+
+struct NimfaSteady {
+  std::vector<double> node_probability;
+  double error;  ///< An estimate for each node.
+};
+
+/// The state that is reached from `infected`, by PETSc's SNES. Throws NotConverged.
+NimfaSteady nimfa_steady(const Model& model, const std::vector<int>& infected, double tolerance);
+
+struct NimfaCourse {
+  std::vector<double> prevalence;
+  std::vector<std::vector<double>> node_probability;  ///< [time][node]
+  double spreading_time;
+};
+
+struct NimfaQuestion {
+  std::vector<double> start;
+  std::vector<double> times;
+  const std::vector<double>& steady;
+  double
+      distance;  ///< The spreading time is when the prevalence first is this near the steady one. 0 for none.
+  bool keep_nodes;
+};
+
+/// By PETSc's TS, with this `tolerance` on each step. Throws NotConverged.
+NimfaCourse nimfa_course(const Model& model, const NimfaQuestion& question, double tolerance);
+
+/// The spreading time on a regular graph with degree · τ above 1, from `start` at every node, in units of
+/// 1/δ.
+double regular_nimfa_spreading_time(double degree_times_tau, double start, double distance);
+
+/// Reads the `-ts_` and `-snes_` options as a solve will, so that a bad one shows before the work.
+void check_ts_options();
+void check_snes_options();
+
+}  // namespace sisq

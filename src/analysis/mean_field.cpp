@@ -1,0 +1,163 @@
+#include "sisq/analysis/mean_field.hpp"
+
+#include <map>
+#include <numeric>
+
+#include "analysis/long_lived_part.hpp"
+#include "sisq/graph/distances.hpp"
+#include "sisq/petsc/memory.hpp"
+#include "sisq/solve/propagate.hpp"
+#include "sisq/theory/attempts.hpp"
+#include "sisq/theory/mean_field_threshold.hpp"
+#include "sisq/theory/nimfa.hpp"
+
+namespace sisq {
+namespace {
+
+bool has_like_links(const Model& model) {
+  return !model.graph().weighted() && model.rates().node_delta.empty();
+}
+
+/// The Markovian model with the same mean number of attempts on each link.
+Model with_like_attempts(const Model& model, const Law& law) {
+  if (law.is_exponential()) return model;
+  if (has_like_links(model)) return model.with_beta(model.rates().delta * mean_attempts(law, model.tau()));
+  std::map<double, double> known;
+  std::vector<Link> links;
+  for (int node = 0; node < model.node_count(); ++node) {
+    model.graph().for_each_target(node, [&](int target, double weight) {
+      const double tau = model.rates().beta * weight / model.curing_rate(node);
+      if (!known.contains(tau)) known[tau] = mean_attempts(law, tau);
+      if (known[tau] > 1e-90) links.push_back({node, target, model.curing_rate(node) * known[tau]});
+    });
+  }
+  return Model({model.node_count(), std::move(links), true}, model.rates()).with_beta(1);
+}
+
+std::vector<double> marginals(const ContactGraph& graph, const Start& start) {
+  std::vector<double> v(graph.node_count());
+  if (start.kind() == Start::Kind::saved) {
+    const std::vector<double> sets = load_state(start.path(), graph);
+    for (std::size_t set = 0; set < sets.size(); ++set) {
+      for (std::size_t node = 0; node < v.size(); ++node) v[node] += (set >> node & 1) != 0 ? sets[set] : 0;
+    }
+    return v;
+  }
+  const double probability =
+      start.kind() == Start::Kind::random_set ? 1.0 * start.count() / graph.node_count() : 1;
+  for (const int node : start.candidates(graph)) v[node] = probability;
+  return v;
+}
+
+double mean_of(const std::vector<double>& values) {
+  return static_cast<double>(std::accumulate(values.begin(), values.end(), 0.0L) / values.size());
+}
+
+NimfaSteady steady_state_of(const Model& model, const std::vector<int>& infected,
+                            const MeanFieldOptions& options, double tolerance) {
+  if (model.variant() == Variant::msis)
+    throw BadInput("mean field has no last infected node, and so no MSIS; leave out -model");
+  require_curing(model, "mean-field steady state here");
+  return nimfa_steady(with_like_attempts(model, options.infection), infected, tolerance);
+}
+
+/// Integrates with ever tighter steps until two runs agree.
+void add_course(const Model& model, std::vector<double> start, const MeanFieldOptions& options,
+                MeanFieldResult& result) {
+  const bool keep_nodes =
+      static_cast<double>(options.times.size()) * model.node_count() <= max_result_entries;
+  if (!keep_nodes)
+    result.info.notes.emplace_back("node_probability is left out for its size; ask for fewer -times");
+  const NimfaQuestion question{std::move(start), options.times, result.steady_node_probability,
+                               result.steady_prevalence > 0 ? options.distance : 0, keep_nodes};
+  NimfaCourse course = nimfa_course(model, question, options.tolerance / 10);
+  double error = INFINITY;
+  for (double tolerance = options.tolerance / 100; error > options.tolerance / 2; tolerance /= 10) {
+    if (tolerance < 1e-15)
+      throw NotConverged("mean field reaches an error of only ", format_number(error, 2), "; raise -tol");
+    const NimfaCourse rough = std::exchange(course, nimfa_course(model, question, tolerance));
+    error = course.spreading_time > 0 ? std::abs(rough.spreading_time / course.spreading_time - 1) : 0;
+    for (std::size_t j = 0; j < options.times.size(); ++j) {
+      error = std::max(error, std::abs(rough.prevalence[j] - course.prevalence[j]));
+      for (int node = 0; keep_nodes && node < model.node_count(); ++node) {
+        error = std::max(error, std::abs(rough.node_probability[j][node] - course.node_probability[j][node]));
+      }
+    }
+  }
+  result.info.accuracy.error += error + options.tolerance / 12;
+  result.times = options.times;
+  result.prevalence = std::move(course.prevalence);
+  result.node_probability = std::move(course.node_probability);
+  result.spreading_time = result.steady_prevalence > 0 ? course.spreading_time : NAN;
+  if (std::isnan(result.spreading_time))
+    result.info.notes.emplace_back("spreading_time does not exist, as the epidemic dies out");
+}
+
+std::optional<double> closed_form(const Model& model, const Start& start, double distance) {
+  if (start.kind() != Start::Kind::random_set && start.kind() != Start::Kind::all) return {};
+  const std::vector<double> degrees = degrees_of(model.graph(), true).in;
+  const double strength = degrees[0] * model.tau();
+  const bool is_regular =
+      std::adjacent_find(degrees.begin(), degrees.end(), std::not_equal_to()) == degrees.end();
+  if (!is_regular || !model.rates().node_delta.empty() || model.has_self_infection() || strength <= 1 ||
+      start.level(model.graph()) == 0)
+    return {};
+  return regular_nimfa_spreading_time(strength, 1.0 * start.level(model.graph()) / model.node_count(),
+                                      distance) /
+         model.rates().delta;
+}
+
+}  // namespace
+
+double mean_field_prevalence(const Model& model, const MeanFieldOptions& options) {
+  return mean_of(
+      steady_state_of(model, Start::all().candidates(model.graph()), options, options.tolerance / 4)
+          .node_probability);
+}
+
+MeanFieldResult mean_field(MPI_Comm comm, const Model& model, const Start& start,
+                           const MeanFieldOptions& options) {
+  const Stopwatch watch;
+  start.check(model.graph());
+  if (!options.times.empty()) check_times(options.times);
+  if (!(options.tolerance >= 1e-13 && options.tolerance < 1))
+    throw BadInput("in mean field, -tol must lie between 1e-13 and 1");
+  if (!(options.distance >= 1e-6 && options.distance < 1))
+    throw BadInput("-distance must lie between 1e-6 and 1");
+  const bool is_markovian = options.infection.is_exponential();
+  if (!is_markovian && !options.times.empty())
+    throw BadInput("under ", options.infection.name(),
+                   " mean field has only a steady state; leave out -times");
+
+  std::vector<double> initial = marginals(model.graph(), start);
+  std::vector<int> infected;
+  for (int node = 0; node < model.node_count(); ++node) {
+    if (initial[node] > 0) infected.push_back(node);
+  }
+  MeanFieldResult result;
+  NimfaSteady steady = steady_state_of(model, infected, options, std::max(options.tolerance / 1000, 4e-15));
+  result.info.method = "nimfa";
+  result.info.states = model.node_count();
+  result.info.accuracy = {steady.error, false};
+  result.steady_prevalence = mean_of(steady.node_probability);
+  result.steady_node_probability = std::move(steady.node_probability);
+  result.attempts = mean_attempts(options.infection, model.tau());
+  if (is_markovian) {
+    add_course(model, std::move(initial), options, result);
+    result.closed_form_spreading_time = closed_form(model, start, options.distance);
+  } else {
+    result.info.notes.emplace_back("spreading_time needs exponential times");
+  }
+  try {
+    if (!is_markovian && !has_like_links(model))
+      throw BadInput("under this law it needs equal weights and curing rates");
+    result.threshold = tau_for_attempts(options.infection, nimfa_threshold(model));
+  } catch (const Error& error) {
+    result.info.notes.push_back(concat("threshold is missing: ", error.what()));
+  }
+  result.info.peak_memory_bytes = peak_memory(comm);
+  result.info.seconds = watch.seconds();
+  return result;
+}
+
+}  // namespace sisq

@@ -1,0 +1,153 @@
+#include "analysis/simulation_info.hpp"
+#include "sisq/solve/propagate.hpp"
+
+namespace sisq {
+namespace {
+
+constexpr std::int64_t default_runs = 1000;
+
+SimulatedTime time_from(MPI_Comm comm, const Ensemble& ensemble, const Stopwatch& watch,
+                        std::vector<TimeSample> samples, const std::vector<double>& times) {
+  TimeStatistics statistics = statistics_of(samples, times);
+  SimulatedTime result{info_of(comm, ensemble, watch, statistics.censored), std::move(samples), times,
+                       std::move(statistics)};
+  note_censoring(ensemble, result.info);
+  return result;
+}
+
+/// Doubles the horizon until the curve shows its stability time.
+Measured pilot_stability_time(MPI_Comm comm, const Model& model, const Start& start, double bound,
+                              SimulationSettings settings, std::int64_t& changes) {
+  constexpr int points = 200;
+  settings.runs = std::min<std::int64_t>(settings.runs.value_or(default_runs), 200'000);
+  Ensemble ensemble(comm, model, start, settings, default_runs, pilot_runs);
+  double horizon = 4 / (model.rates().delta > 0 ? model.rates().delta : 1);
+  for (int round = 0; round < 12; ++round, horizon *= 2) {
+    std::vector<double> times(points + 1);
+    for (int j = 0; j <= points; ++j) times[j] = horizon * j / points;
+    const Course course = measure_course(ensemble, times, false);
+    changes = ensemble.state_changes();
+    if (const auto time = stability_time_of(times, course.conditional_prevalence, bound)) return *time;
+    if (std::isnan(course.conditional_prevalence.back().standard_error)) break;
+  }
+  throw NotConverged(
+      "too few runs survive, uncensored, to show a stability time; raise -runs, or give -stability_time");
+}
+
+SimulatedTime by_hitting_runs(MPI_Comm comm, const Model& model, const Start& start,
+                              const SpreadingOptions& options, const SimulationSettings& settings) {
+  const Stopwatch watch;
+  const Model msis = model.with_variant(Variant::msis);
+  SimulationSettings pairs = settings;
+  pairs.runs.reset();
+  const SimulatedPlateau steady =
+      options.target ? SimulatedPlateau{} : simulate_metastable(comm, msis, pairs);
+  const Measured prevalence = steady.plateau.prevalence;
+  const int target = options.target ? *options.target : target_for(model.node_count(), prevalence.value, 0);
+  check_reachable(model, start, target);
+  Ensemble ensemble(comm, msis, start, settings, default_runs);
+  SimulatedTime result =
+      time_from(comm, ensemble, watch, measure_passages(ensemble, [&](Index /*run*/) { return target; }),
+                options.times);
+  result.target = target;
+  result.info.state_changes += steady.info.state_changes;
+  const auto target_at = [&](double errors) {
+    return target_for(model.node_count(), prevalence.value, errors * prevalence.standard_error);
+  };
+  if (!options.target && target_at(-3) != target_at(3)) {
+    result.info.notes.push_back(concat("the target comes from a simulated prevalence, and may be from ",
+                                       target_at(-3), " to ", target_at(3), "; -target fixes it"));
+  }
+  return result;
+}
+
+}  // namespace
+
+SimulatedCourse simulate_prevalence(MPI_Comm comm, const Model& model, const Start& start,
+                                    std::vector<double> times, const SimulationSettings& settings,
+                                    double stability_bound) {
+  const Stopwatch watch;
+  check_times(times);
+  std::sort(times.begin(), times.end());
+  Ensemble ensemble(comm, model, start, settings, default_runs);
+  const bool in_detail = static_cast<double>(times.size()) * model.node_count() <= max_result_entries / 4;
+  Course course = measure_course(ensemble, times, in_detail);
+  SimulatedCourse result{info_of(comm, ensemble, watch, course.censored), times, std::move(course)};
+  Notes& notes = result.info.notes;
+  note_censoring(ensemble, result.info);
+  if (!in_detail)
+    notes.emplace_back(
+        "node_probability and count_distribution are left out for their size; ask for fewer -times");
+  const Series& survival = result.course.survival_probability;
+  if (std::any_of(survival.begin(), survival.end(),
+                  [&](Measured share) { return share.value * static_cast<double>(ensemble.runs()) < 1.5; })) {
+    notes.emplace_back("conditional_prevalence needs one run that survives, and its error two");
+  }
+  const auto stable = stability_time_of(times, result.course.conditional_prevalence, stability_bound);
+  result.stability_time = stable.value_or(Measured{});
+  if (!stable) notes.emplace_back("stability_time needs more -times, later ones, or more -runs");
+  return result;
+}
+
+SimulatedTime simulate_survival(MPI_Comm comm, const Model& model, const Start& start,
+                                const std::vector<double>& times, const SimulationSettings& settings) {
+  const Stopwatch watch;
+  if (!times.empty()) check_times(times);
+  if (model.variant() == Variant::msis)
+    throw BadInput("an MSIS epidemic never dies out, so it has no survival time; use -model sis");
+  Ensemble ensemble(comm, model, start, settings, default_runs);
+  return time_from(comm, ensemble, watch, measure_passages(ensemble, [](Index /*run*/) { return 0; }), times);
+}
+
+SimulatedTime simulate_spreading(MPI_Comm comm, const Model& model, const Start& start,
+                                 const SpreadingOptions& options, const SimulationSettings& settings) {
+  const Stopwatch watch;
+  check_spreading_options(options);
+  start.check(model.graph());
+  if (options.definition == SpreadingDefinition::hitting)
+    return by_hitting_runs(comm, model, start, options, settings);
+
+  std::int64_t earlier_changes = 0;
+  const Measured stable =
+      options.stability_time
+          ? Measured{*options.stability_time, 0}
+          : pilot_stability_time(comm, model, start, options.stability_bound, settings, earlier_changes);
+  Ensemble paths(comm, model, start, settings, default_runs, count_runs);
+  const std::vector<Survivor> survivors = measure_survivors(paths, stable.value);
+  if (survivors.empty())
+    throw NotConverged("no run survives to the stability time of ", stable.value, "; raise -runs");
+  std::vector<TimeSample> samples(survivors.size());
+  std::transform(survivors.begin(), survivors.end(), samples.begin(),
+                 [](const Survivor& survivor) { return survivor.first_time; });
+  SimulatedTime result = time_from(comm, paths, watch, samples, options.times);
+
+  if (options.definition == SpreadingDefinition::mixture && result.info.censored == 0) {
+    earlier_changes += result.info.state_changes;
+    SimulationSettings one_each = settings;
+    one_each.runs = std::ssize(survivors);
+    Ensemble hitting(comm, model.with_variant(Variant::msis), start, one_each, default_runs);
+    result = time_from(comm, hitting, watch,
+                       measure_passages(hitting, [&](Index run) { return survivors[run].infected; }),
+                       options.times);
+    result.info.runs = paths.runs();
+    result.info.notes.emplace_back(
+        "counts too rare to be drawn take so long to reach that they weigh in the exact mixture: the "
+        "simulated mean "
+        "is mostly too low, by more than its standard error");
+  }
+  result.stability_time = stable;
+  result.info.state_changes += earlier_changes;
+  if (stable.standard_error > 0)
+    result.info.notes.emplace_back(
+        "the standard errors take the simulated stability time as exact; -stability_time fixes it");
+  return result;
+}
+
+SimulatedAttempts simulate_attempts(MPI_Comm comm, const Model& model, const SimulationSettings& settings) {
+  const Stopwatch watch;
+  Ensemble ensemble(comm, model, Start::all(), settings, 100'000);
+  AttemptTiming timing = measure_attempts(ensemble);
+  return {info_of(comm, ensemble, watch, 0), std::move(timing)};
+}
+
+}  // namespace sisq

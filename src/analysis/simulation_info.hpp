@@ -1,0 +1,36 @@
+#pragma once
+
+#include "sisq/analysis/simulation.hpp"
+#include "sisq/petsc/collective.hpp"
+#include "sisq/petsc/memory.hpp"
+
+namespace sisq {
+
+/// Each use of random numbers has streams of its own. Those of a search follow the last.
+enum Purpose : std::uint64_t { main_runs, pilot_runs, plateau_runs, count_runs, search_runs };
+
+/// What an ensemble has done since `watch` started. Collective.
+inline SimulationInfo info_of(MPI_Comm comm, const Ensemble& ensemble, const Stopwatch& watch,
+                              std::int64_t censored) {
+  const SimulationSettings& settings = ensemble.settings();
+  const bool is_markov = settings.engine != Epidemic::Engine::renewal && settings.laws.are_markovian();
+  SimulationInfo info{is_markov ? "markov" : "renewal",
+                      settings.seed,
+                      ensemble.runs(),
+                      censored,
+                      ensemble.state_changes(),
+                      max_over_ranks(comm, watch.seconds()),
+                      peak_memory(comm)};
+  if (ensemble.runs() == 1) info.notes.emplace_back("one run has no standard error");
+  return info;
+}
+
+inline void note_censoring(const Ensemble& ensemble, SimulationInfo& info) {
+  if (info.censored == 0) return;
+  info.notes.push_back(concat(info.censored, " of ", info.runs, " runs were censored by -max_events ",
+                              ensemble.max_events(),
+                              std::isinf(ensemble.settings().max_time) ? "" : " or by -max_time",
+                              ", so what depends on them is missing"));
+}
+
+}  // namespace sisq

@@ -1,0 +1,183 @@
+#include <random>
+
+#include "sisq/analysis/rate_search.hpp"
+#include "sisq/cli/questions.hpp"
+#include "sisq/cli/simulation.hpp"
+#include "sisq/io/atomic_file.hpp"
+#include "sisq/petsc/collective.hpp"
+#include "sisq/theory/attempts.hpp"
+#include "sisq/theory/nimfa.hpp"
+
+namespace sisq {
+namespace {
+
+Measure read_measure(Options& options) {
+  return options
+      .choice<Measure>("-measure",
+                       {"prevalence", "survival", "spreading", "metastable", "threshold", "attempts"},
+                       "what to measure (prevalence)")
+      .value_or(Measure::prevalence);
+}
+
+Law read_law(Options& options, const std::string& name, const std::string& meaning) {
+  return Law::parse(options.text({name, "LAW", meaning}).value_or("exponential"));
+}
+
+Law read_infection_law(Options& options) {
+  return read_law(options, "-infection",
+                  "of the time between attempts: exponential, weibull:SHAPE, gamma:SHAPE, lognormal:SIGMA or "
+                  "uniform:RELATIVE_WIDTH");
+}
+
+std::uint64_t fresh_seed() {
+  return static_cast<std::uint64_t>(
+      max_over_ranks(PETSC_COMM_WORLD, rank_of(PETSC_COMM_WORLD) == 0 ? std::random_device()() : 0));
+}
+
+Record with_samples(const Run& run, const SimulationQuestion& question,
+                    const std::function<SimulatedTime()>& measure) {
+  const std::string path = run.file_name(question.samples_path);
+  if (!path.empty()) on_first_rank(run.comm, [&] { check_writable(path); });
+  const SimulatedTime result = measure();
+  on_first_rank(run.comm, [&] {
+    if (path.empty()) return;
+    std::string text = "time,censored,format\n";
+    for (const auto& [time, is_censored] : result.samples)
+      text += format_exact(time) + (is_censored ? ",1,1\n" : ",0,1\n");
+    AtomicFile file(path);
+    file.write(text);
+    file.commit();
+  });
+  return record_of(result);
+}
+
+Record record_of_measure(const Run& run, const SimulationQuestion& question) {
+  const SimulationSettings& settings = question.settings;
+  const SpreadingOptions& spreading = question.spreading;
+  switch (question.measure) {
+    case Measure::prevalence:
+      return record_of(simulate_prevalence(run.comm, run.model, run.start, spreading.times, settings,
+                                           spreading.stability_bound));
+    case Measure::survival:
+      return with_samples(run, question, [&] {
+        return simulate_survival(run.comm, run.model, run.start, spreading.times, settings);
+      });
+    case Measure::spreading:
+      return with_samples(run, question, [&] {
+        return simulate_spreading(run.comm, run.model, run.start, spreading, settings);
+      });
+    case Measure::metastable:
+      return record_of(simulate_metastable(run.comm, run.model, settings));
+    case Measure::threshold:
+      return record_of(simulate_threshold(run.comm, run.model, run.start, settings));
+    default:
+      return record_of(simulate_attempts(run.comm, run.model, settings));
+  }
+}
+
+}  // namespace
+
+Needs simulation_needs() {
+  Options options;
+  const Measure measure = read_measure(options);
+  using Default = Needs::StartDefault;
+  constexpr std::array starts{Default::first_node, Default::all,         Default::first_node,
+                              Default::no_start,   Default::random_node, Default::no_start};
+  return {starts.at(static_cast<int>(measure)),
+          measure == Measure::threshold ? Needs::Rate::none : Needs::Rate::required, true};
+}
+
+SimulationQuestion read_simulation_options(Driver& driver) {
+  Options& options = driver.options();
+  SimulationQuestion read{read_measure(options)};
+  const auto is_for = [&](std::initializer_list<Measure> measures) {
+    return driver.wants_help() || std::count(measures.begin(), measures.end(), read.measure) > 0;
+  };
+  if (is_for({Measure::spreading})) {
+    read.spreading = read_spreading_definition(options);
+  } else if (is_for({Measure::prevalence})) {
+    read.spreading.stability_bound =
+        options.number({"-stability_bound", "B", ""}).value_or(read.spreading.stability_bound);
+  }
+  if (is_for({Measure::prevalence, Measure::survival, Measure::spreading})) {
+    read.spreading.times = options.list({"-times", "LIST", "of the prevalence, or of the cdf and the pdf"})
+                               .value_or(std::vector<double>());
+  }
+  if (is_for({Measure::survival, Measure::spreading}))
+    read.samples_path =
+        options.text({"-save_samples", "FILE", "each survival or spreading time, as CSV"}).value_or("");
+
+  options.section("The simulation");
+  SimulationSettings& settings = read.settings;
+  settings.laws = {read_infection_law(options),
+                   read_law(options, "-curing", "of the infectious period, likewise")};
+  settings.engine = options
+                        .choice<Epidemic::Engine>("-method", {"auto", "markov", "renewal"},
+                                                  "the engine; markov needs exponential laws")
+                        .value_or(settings.engine);
+  settings.runs = options.integer(
+      {"-runs", "R", "(1000; 16 pairs for metastable, 2000 for threshold, 100000 for attempts)"}, 1,
+      100'000'000);
+  const auto seed =
+      options.integer({"-seed", "S", "(a random one, which is reported)"}, 0, (std::int64_t{1} << 53) - 1);
+  settings.seed = seed ? *seed : fresh_seed();
+  settings.max_time =
+      options.number({"-max_time", "T", "a run that gets here is censored (none)"}).value_or(INFINITY);
+  settings.max_events = options.integer(
+      {"-max_events", "E", "so is one that takes this many events (the most of 1e6, 2e9/R and 1000 N)"}, 1,
+      INT64_MAX);
+
+  const bool of_msis =
+      read.measure == Measure::spreading && read.spreading.definition == SpreadingDefinition::hitting;
+  driver.find_rates_with(
+      [settings, of_msis](MPI_Comm comm, const Model& model, double prevalence, Notes& notes) {
+        notes.emplace_back("tau comes from a search by simulation, and gives the prevalence to about 0.002");
+        return simulated_beta_for_prevalence(comm, of_msis ? model.with_variant(Variant::msis) : model,
+                                             prevalence, settings);
+      });
+  driver.find_rates_with(
+      [laws = settings.laws](MPI_Comm /*comm*/, const Model& model, double attempts, Notes& notes) {
+        const Measured tau = tau_for_attempts(laws, attempts);
+        if (tau.standard_error > 0)
+          notes.push_back(concat("under this curing law tau comes from a sample, with a standard error of ",
+                                 format_number(tau.standard_error, 2)));
+        return tau.value * model.rates().delta;
+      },
+      "-attempts");
+  return read;
+}
+
+Record simulate(const Run& run, const SimulationQuestion& question) {
+  Record record = record_of_measure(run, question);
+  record.add_detail("infection", question.settings.laws.infection.name());
+  record.add_detail("curing", question.settings.laws.curing.name());
+  return record;
+}
+
+MeanFieldOptions read_mean_field_options(Driver& driver) {
+  Options& options = driver.options();
+  MeanFieldOptions read;
+  read.times = options.list({"-times", "LIST", "the output times"}).value_or(read.times);
+  read.distance =
+      options
+          .number({"-distance", "D",
+                   "the spreading time is when the prevalence first is this near the steady one (0.01)"})
+          .value_or(read.distance);
+  read.infection = read_infection_law(options);
+  read.tolerance =
+      options.number({"-tol", "T", "the error of each probability (1e-10)"}).value_or(read.tolerance);
+  options.solver(check_snes_options);
+  options.solver(check_ts_options, read.infection.is_exponential());
+  driver.find_rates_with([read](MPI_Comm /*comm*/, const Model& model, double prevalence, Notes& /*notes*/) {
+    return beta_where(model, prevalence, read.tolerance,
+                      [&](const Model& trial) { return mean_field_prevalence(trial, read); });
+  });
+  driver.find_rates_with(
+      [read](MPI_Comm /*comm*/, const Model& model, double attempts, Notes& /*notes*/) {
+        return tau_for_attempts(read.infection, attempts) * model.rates().delta;
+      },
+      "-attempts");
+  return read;
+}
+
+}  // namespace sisq

@@ -1,0 +1,134 @@
+#include "sisq/cli/simulation.hpp"
+
+namespace sisq {
+namespace {
+
+void add_measured(Record& record, const std::string& name, Measured measured) {
+  record.add(name, measured.value);
+  record.add(name + "_stderr", measured.standard_error);
+}
+
+void add_measured(Record& record, const std::string& name, Axis rows, Axis columns,
+                  const std::vector<Series>& table) {
+  if (table.empty() || table[0].empty()) return;
+  for (const auto part : {&Measured::value, &Measured::standard_error}) {
+    Array array{rows, columns, columns == Axis::none ? 1 : table[0].size(), {}};
+    for (const Series& series : table) {
+      for (const Measured& entry : series) array.values.push_back(entry.*part);
+    }
+    record.add(part == &Measured::value ? name : name + "_stderr", std::move(array));
+  }
+}
+
+void add_measured(Record& record, const std::string& name, Axis axis, const Series& series) {
+  add_measured(record, name, axis, Axis::none, {series});
+}
+
+Record record_of(const SimulationInfo& info) {
+  Record record{{}, info.notes};
+  record.add_detail("method", info.method);
+  record.add_detail("seed", static_cast<std::int64_t>(info.seed));
+  record.add_detail("runs", info.runs);
+  record.add_detail("censored", info.censored);
+  record.add_detail("state_changes", info.state_changes);
+  record.add_detail("seconds", info.seconds);
+  record.add_detail("peak_memory_bytes", static_cast<std::int64_t>(info.peak_memory_bytes));
+  return record;
+}
+
+}  // namespace
+
+Record record_of(const SimulatedCourse& result) {
+  const Course& course = result.course;
+  Record record = record_of(result.info);
+  add_measured(record, "stability_time", result.stability_time);
+  record.add("times", Axis::time, result.times);
+  add_measured(record, "prevalence", Axis::time, course.prevalence);
+  add_measured(record, "conditional_prevalence", Axis::time, course.conditional_prevalence);
+  add_measured(record, "extinction_probability", Axis::time, course.extinction_probability);
+  add_measured(record, "extinction_density", Axis::time, course.extinction_density);
+  add_measured(record, "survival_probability", Axis::time, course.survival_probability);
+  add_measured(record, "node_probability", Axis::time, Axis::node, course.node_probability);
+  add_measured(record, "count_distribution", Axis::time, Axis::count, course.count_distribution);
+  return record;
+}
+
+Record record_of(const SimulatedTime& result) {
+  const TimeStatistics& statistics = result.statistics;
+  const bool is_spreading = result.target || result.stability_time;
+  Record record = record_of(result.info);
+  record.add_detail("samples", std::ssize(result.samples));
+  add_measured(record, "mean", statistics.mean);
+  add_measured(record, "log10_mean",
+               {std::log10(statistics.mean.value),
+                statistics.mean.standard_error / statistics.mean.value / std::log(10.0)});
+  if (statistics.censored > 0) add_measured(record, "restricted_mean", statistics.restricted_mean);
+  add_measured(record, "variance", statistics.variance);
+  if (result.target) record.add("target", std::int64_t{*result.target});
+  if (result.stability_time) add_measured(record, "stability_time", *result.stability_time);
+  if (is_spreading) {
+    add_measured(record, "lognormal_mu", statistics.lognormal_mu);
+    add_measured(record, "lognormal_sigma", statistics.lognormal_sigma);
+  } else {
+    add_measured(record, "decay_rate", statistics.tail_rate);
+  }
+  record.add("quantile_levels", Axis::quantile, statistics.quantile_levels);
+  add_measured(record, "quantiles", Axis::quantile, statistics.quantiles);
+  if (is_spreading) record.add("lognormal_quantiles", Axis::quantile, statistics.lognormal_quantiles);
+  record.add("bin_centres", Axis::bin, statistics.bin_centres);
+  add_measured(record, "histogram", Axis::bin, statistics.histogram);
+  if (result.times.empty()) return record;
+  record.add("times", Axis::time, result.times);
+  add_measured(record, "cdf", Axis::time, statistics.cdf);
+  add_measured(record, "pdf", Axis::time, statistics.pdf);
+  return record;
+}
+
+Record record_of(const SimulatedPlateau& result) {
+  Record record = record_of(result.info);
+  record.add_detail("distribution", result.kind);
+  add_measured(record, "prevalence", result.plateau.prevalence);
+  add_measured(record, "susceptibility", result.plateau.susceptibility);
+  add_measured(record, "node_probability", Axis::node, result.plateau.node_probability);
+  add_measured(record, "count_distribution", Axis::count, result.plateau.count_distribution);
+  return record;
+}
+
+Record record_of(const SimulatedThreshold& result) {
+  Record record = record_of(result.info);
+  record.add("nimfa", result.nimfa);
+  add_measured(record, "survival_ratio", result.survival_ratio);
+  add_measured(record, "susceptibility_peak", result.susceptibility_peak);
+  return record;
+}
+
+Record record_of(const SimulatedAttempts& result) {
+  Record record = record_of(result.info);
+  add_measured(record, "attempts", result.timing.attempts);
+  record.add("bin_centres", Axis::bin, result.timing.bin_centres);
+  add_measured(record, "histogram", Axis::bin, result.timing.histogram);
+  return record;
+}
+
+Record record_of(const MeanFieldResult& result) {
+  const RunInfo& info = result.info;
+  Record record{{}, info.notes};
+  record.add_detail("method", info.method);
+  record.add_detail("seconds", info.seconds);
+  record.add_detail("peak_memory_bytes", static_cast<std::int64_t>(info.peak_memory_bytes));
+  record.add_detail("error", info.accuracy.error);
+  record.add_detail("error_kind", "estimate");
+  record.add("steady_prevalence", result.steady_prevalence);
+  record.add("spreading_time", result.spreading_time);
+  if (result.closed_form_spreading_time)
+    record.add("closed_form_spreading_time", *result.closed_form_spreading_time);
+  record.add("threshold", result.threshold);
+  record.add("attempts", result.attempts);
+  record.add("times", Axis::time, result.times);
+  record.add("prevalence", Axis::time, result.prevalence);
+  record.add("node_probability", Axis::time, Axis::node, result.node_probability);
+  record.add("steady_node_probability", Axis::node, result.steady_node_probability);
+  return record;
+}
+
+}  // namespace sisq

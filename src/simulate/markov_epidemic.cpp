@@ -1,0 +1,162 @@
+// An infected node fires at δ + β · (its weighted degree), whatever its neighbours' states: it cures, or it
+// tries a neighbour, which does nothing if that is infected. So no event touches more than two nodes. Nodes
+// of like rates form a group, in which all fire at the greatest of them; the surplus events do nothing
+// either.
+#include <cmath>
+#include <map>
+
+#include "simulate/alias_table.hpp"
+#include "simulate/engines.hpp"
+
+namespace sisq {
+namespace {
+
+class MarkovEpidemic final : public Epidemic {
+ public:
+  explicit MarkovEpidemic(const Model& model)
+      : Epidemic(model.node_count()),
+        graph_(model.graph()),
+        is_plain_(!graph_.weighted() && graph_.part_count() == graph_.node_count()),
+        fewest_infected_(model.variant() == Variant::msis ? 1 : 0),
+        self_infection_(model) {
+    nodes_.reserve(model.node_count());
+    if (is_plain_) targets_.reserve(graph_.link_count() * (graph_.directed() ? 1 : 2));
+    std::size_t links = 0;
+    for (int part = 0; part < graph_.part_count(); ++part) {
+      std::vector<double> weights;
+      for (const Link& link : graph_.links_from(part)) {
+        weights.push_back(link.weight * graph_.reach(link));
+        if (is_plain_) targets_.push_back(link.target);
+      }
+      const double firing = model.rates().beta * std::accumulate(weights.begin(), weights.end(), 0.0);
+      for (int node = graph_.first_node(part); node < graph_.first_node(part + 1); ++node) {
+        nodes_.push_back({model.curing_rate(node), model.curing_rate(node) + firing, links,
+                          static_cast<int>(weights.size())});
+      }
+      links += weights.size();
+      if (!is_plain_) link_choice_.add_list(std::move(weights));
+    }
+    form_groups();
+  }
+
+  bool advance(double until) override {
+    while (events_left_ > 0) {
+      // The group is chosen without a branch, as none could be predicted.
+      double total = self_infection_.rate();
+      for (Group& group : groups_) {
+        group.start = total;
+        total += group.rate * group.infected;
+      }
+      const double next = time_ + stream_.draw(Law()) / total;
+      if (!(next < until)) {
+        time_ = until;
+        return false;
+      }
+      time_ = next;
+      --events_left_;
+      const double point = stream_.uniform() * total;
+      int chosen = -1;
+      for (const Group& group : groups_) chosen += point >= group.start ? 1 : 0;
+      const int target = chosen < 0 ? self_infection_.choose(stream_) : fire(groups_[chosen]);
+      if (target == cured) return true;
+      if (target == nobody || is_infected(target)) continue;
+      start_clocks(target);
+      return flip(target);
+    }
+    return false;
+  }
+
+  std::vector<int> infected_nodes() const override {
+    std::vector<int> nodes;
+    for (const Group& group : groups_)
+      nodes.insert(nodes.end(), group.members, group.members + group.infected);
+    return nodes;
+  }
+
+ private:
+  static constexpr int nobody = -1;
+  static constexpr int cured = -2;
+
+  struct Node {
+    double curing;
+    double rate;
+    std::size_t first_link;
+    int link_count;
+    int group = 0;
+  };
+
+  struct Group {
+    double rate = 0;
+    double start = 0;
+    int* members = nullptr;  ///< The infected ones.
+    int infected = 0;
+  };
+
+  void form_groups() {
+    std::map<int, std::vector<int>> by_size;
+    for (int node = 0; node < std::ssize(nodes_); ++node) {
+      by_size[nodes_[node].rate > 0 ? static_cast<int>(std::ceil(2 * std::log2(nodes_[node].rate)))
+                                    : -1'000'000]
+          .push_back(node);
+    }
+    members_.resize(nodes_.size());
+    int* free = members_.data();
+    for (const auto& [size, nodes] : by_size) {
+      Group& group = groups_.emplace_back(Group{.members = free});
+      free += nodes.size();
+      for (const int node : nodes) {
+        group.rate = std::max(group.rate, nodes_[node].rate);
+        nodes_[node].group = static_cast<int>(groups_.size()) - 1;
+      }
+    }
+  }
+
+  /// Lets one of the group's nodes fire, and returns the node that it tries to infect.
+  int fire(Group& group) {
+    if (group.infected == 0) return nobody;
+    std::uint64_t word = stream_();
+    int& member = group.members[RandomStream::take_below(group.infected, word)];
+    const int source = member;
+    const Node& node = nodes_[source];
+    const double point = RandomStream::to_uniform(word) * group.rate;
+    if (point < node.curing) {
+      if (infected_count() == fewest_infected_) return nobody;
+      member = group.members[--group.infected];
+      flip(source);
+      return cured;
+    }
+    if (point >= node.rate) return nobody;
+    if (is_plain_) return targets_[node.first_link + stream_.below(node.link_count)];
+    const Link& link = graph_.links_from(
+        graph_.part_of(source))[link_choice_.choose(node.first_link, node.link_count, stream_)];
+    const int target = graph_.first_node(link.target) + static_cast<int>(stream_.below(graph_.reach(link)));
+    return link.source == link.target && target >= source ? target + 1 : target;
+  }
+
+  void forget_all() override {
+    for (Group& group : groups_) group.infected = 0;
+  }
+
+  void start_clocks(int node) override {
+    Group& group = groups_[nodes_[node].group];
+    group.members[group.infected++] = node;
+  }
+
+  ContactGraph graph_;
+  bool is_plain_;
+  int fewest_infected_;
+  SelfInfection self_infection_;
+  std::vector<Node> nodes_;
+  std::vector<int> targets_;
+  AliasTable link_choice_;
+  std::vector<Group> groups_;
+  std::vector<int> members_;
+};
+
+}  // namespace
+
+std::unique_ptr<Epidemic> markov_epidemic(const Model& model) {
+  return std::make_unique<MarkovEpidemic>(model);
+}
+
+}  // namespace sisq

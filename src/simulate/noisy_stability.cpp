@@ -1,0 +1,65 @@
+#include <algorithm>
+
+#include "sisq/simulate/statistics.hpp"
+
+namespace sisq {
+namespace {
+
+struct Slope {
+  double time;
+  double size;
+  double noise;
+};
+
+/// Central differences, each over the narrowest window in which the noise is well below `bound`.
+std::vector<Slope> slopes_of(const std::vector<double>& times, const Series& curve, double bound) {
+  std::vector<Slope> slopes;
+  for (std::size_t j = 1; j + 1 < times.size(); ++j) {
+    Slope slope{};
+    for (std::size_t reach = 1; reach <= std::min(j, times.size() - 1 - j); reach += 1 + reach / 4) {
+      const Measured before = curve[j - reach];
+      const Measured after = curve[j + reach];
+      const double span = times[j + reach] - times[j - reach];
+      slope = {times[j], std::abs(after.value - before.value) / span,
+               std::hypot(before.standard_error, after.standard_error) / span};
+      if (slope.noise < std::max(bound, slope.size) / 8) break;
+    }
+    if (slope.noise < std::max(bound, slope.size) / 3) slopes.push_back(slope);
+  }
+  return slopes;
+}
+
+}  // namespace
+
+std::optional<Measured> stability_time_of(const std::vector<double>& times, const Series& curve,
+                                          double bound) {
+  if (times.size() < 8) return {};
+  // Early in an outbreak on a large graph the slope is small too, so the curve must have stopped growing.
+  const Measured late =
+      curve[std::lower_bound(times.begin(), times.end(), 0.7 * times.back()) - times.begin()];
+  const Measured last = curve.back();
+  if (!(std::abs(last.value - late.value) <
+        0.05 * last.value + 3 * std::hypot(late.standard_error, last.standard_error)))
+    return {};
+
+  const std::vector<Slope> slopes = slopes_of(times, curve, bound);
+  if (slopes.empty()) return {};
+  const auto steep = std::find_if(slopes.rbegin(), slopes.rend(),
+                                  [&](const Slope& s) { return s.size > bound + 3 * s.noise; });
+  if (steep == slopes.rend())
+    return slopes[0].time < times.back() / 10 ? std::optional(Measured{0, slopes[0].time}) : std::nullopt;
+  // Where the slope, moved by some of its noise, first falls to the bound after that.
+  const auto crossing = [&](double shift) {
+    for (auto slope = steep.base(); slope != slopes.end(); ++slope) {
+      const double before = slope[-1].size + shift * slope[-1].noise - bound;
+      const double after = slope->size + shift * slope->noise - bound;
+      if (after <= 0) return slope[-1].time + (slope->time - slope[-1].time) * before / (before - after);
+    }
+    return static_cast<double>(NAN);
+  };
+  const Measured time{crossing(0), (crossing(1) - crossing(-1)) / 2};
+  if (!(time.value < 0.75 * times.back()) || std::isnan(time.standard_error)) return {};
+  return time;
+}
+
+}  // namespace sisq
