@@ -3,6 +3,7 @@ project(sisq VERSION 0.1.0 DESCRIPTION "The exact SIS epidemic on a graph" LANGU
 
 option(SISQ_BUILD_TESTS "Build the tests" OFF)
 option(SISQ_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(SISQ_BUILD_FUZZER "Build the fuzzer of the readers" OFF)
 option(SISQ_WARNINGS_AS_ERRORS "Fail on a compiler warning" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
@@ -12,21 +13,29 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
+include(GNUInstallDirs)
+file(RELATIVE_PATH sisq_bin_to_lib /${CMAKE_INSTALL_BINDIR} /${CMAKE_INSTALL_LIBDIR})
+set(CMAKE_INSTALL_RPATH "$ORIGIN/${sisq_bin_to_lib}")
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
+
 include(cmake/Dependencies.cmake)
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${SISQ_WARNINGS_AS_ERRORS}>:-Werror>)
 
 file(GLOB_RECURSE sisq_sources CONFIGURE_DEPENDS src/*.cpp)
-add_library(sisq ${sisq_sources})
+add_library(sisq SHARED ${sisq_sources})
 add_library(sisq::sisq ALIAS sisq)
-set_target_properties(sisq PROPERTIES POSITION_INDEPENDENT_CODE ON)
+set_target_properties(sisq PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 target_compile_features(sisq PUBLIC cxx_std_20)
 target_compile_options(sisq PRIVATE -fno-semantic-interposition -fno-trapping-math)
 target_include_directories(sisq PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE src)
+include(CheckLinkerFlag)
+check_linker_flag(CXX LINKER:-Bsymbolic-functions SISQ_HAS_SYMBOLIC)
+target_link_options(sisq PRIVATE $<$<BOOL:${SISQ_HAS_SYMBOLIC}>:LINKER:-Bsymbolic-functions>)
 target_include_directories(sisq SYSTEM PRIVATE ${SISQ_RANDOM123_DIR})
 target_link_libraries(sisq
   PUBLIC PkgConfig::SISQ_SLEPC PkgConfig::SISQ_PETSC MPI::MPI_CXX Boost::headers
-  PRIVATE PkgConfig::SISQ_HDF5 PkgConfig::SISQ_HIGHWAY PkgConfig::SISQ_NAUTY nlohmann_json::nlohmann_json)
+  PRIVATE PkgConfig::SISQ_HDF5 PkgConfig::SISQ_HIGHWAY PkgConfig::SISQ_NAUTY EXPAT::EXPAT ZLIB::ZLIB nlohmann_json::nlohmann_json)
 set_source_files_properties(src/petsc/session.cpp PROPERTIES COMPILE_DEFINITIONS SISQ_VERSION="${PROJECT_VERSION}")
 # The kernels keep their tiles in arrays of vectors, which Highway's scalable targets cannot form.
 target_compile_definitions(sisq PRIVATE
@@ -37,7 +46,18 @@ foreach(source ${sisq_drivers})
   get_filename_component(name ${source} NAME_WE)
   add_executable(sisq-${name} ${source})
   target_link_libraries(sisq-${name} PRIVATE sisq::sisq)
+  list(APPEND sisq_driver_targets sisq-${name})
 endforeach()
+
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/python/sisq-plot ${PROJECT_BINARY_DIR}/bin/sisq-plot SYMBOLIC)
+
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/Install.cmake)
+endif()
+if(SISQ_BUILD_FUZZER)
+  include(cmake/Fuzzer.cmake)
+endif()
 
 if(SISQ_BUILD_TESTS)
   enable_testing()

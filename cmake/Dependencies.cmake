@@ -1,23 +1,10 @@
-# Finds the libraries that sisq links. A PETSc and SLEPc of the user's own are found through PETSC_DIR,
-# PETSC_ARCH and SLEPC_DIR; otherwise the system's 64-bit builds are preferred.
-find_package(PkgConfig REQUIRED)
-set(MPI_CXX_SKIP_MPICXX ON)
-find_package(MPI REQUIRED COMPONENTS CXX)
-
-if(DEFINED ENV{PETSC_DIR})
-  foreach(root "$ENV{PETSC_DIR}" "$ENV{SLEPC_DIR}")
-    set(ENV{PKG_CONFIG_PATH} "${root}/$ENV{PETSC_ARCH}/lib/pkgconfig:${root}/lib/pkgconfig:$ENV{PKG_CONFIG_PATH}")
-  endforeach()
-  pkg_search_module(SISQ_PETSC REQUIRED IMPORTED_TARGET PETSc>=3.18 petsc>=3.18)
-  pkg_search_module(SISQ_SLEPC REQUIRED IMPORTED_TARGET SLEPc>=3.18 slepc>=3.18)
-else()
-  pkg_search_module(SISQ_PETSC REQUIRED IMPORTED_TARGET PETSc64>=3.18 PETSc>=3.18)
-  pkg_search_module(SISQ_SLEPC REQUIRED IMPORTED_TARGET SLEPc64>=3.18 SLEPc>=3.18)
-endif()
+# Finds all libraries that sisq is built with.
+include(${CMAKE_CURRENT_LIST_DIR}/PublicDependencies.cmake)
 
 pkg_search_module(SISQ_HDF5 REQUIRED IMPORTED_TARGET hdf5-openmpi hdf5)
 pkg_check_modules(SISQ_HIGHWAY REQUIRED IMPORTED_TARGET libhwy>=1.0)
 pkg_check_modules(SISQ_NAUTY REQUIRED IMPORTED_TARGET nauty)
 find_path(SISQ_RANDOM123_DIR Random123/philox.h REQUIRED)
-find_package(Boost 1.74 REQUIRED)
+find_package(EXPAT REQUIRED)
+find_package(ZLIB REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)

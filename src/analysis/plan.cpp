@@ -104,6 +104,10 @@ std::unique_ptr<Generator> Plan::build_generator() const {
       comm, model_, ordered_space(classes(), settings_.ordering.value_or(Ordering::binary)));
 }
 
+Checkpoint* Plan::checkpoint() const {
+  return on_each_rank_ && rank_count(comm_) > 1 ? nullptr : settings_.checkpoint;
+}
+
 void Plan::save(const StateFile& file, Vec state, std::map<std::string, double> numbers) const {
   numbers.insert(
       {{"beta", model_.rates().beta}, {"delta", model_.rates().delta}, {"epsilon", model_.rates().epsilon}});

@@ -47,7 +47,7 @@ SolveControl choose(Plan& plan, const SolverOptions& options, Solver method, int
               method == Solver::direct ? direct_footprint(plan, beside)
                                        : iterative_footprint(method, basis, options, beside),
               method == Solver::sweeps ? "" : "-method sweeps, which takes one vector");
-  return {method, options.settings.tolerance, basis, options.warm};
+  return {method, options.settings.tolerance, basis, options.warm, plan.checkpoint()};
 }
 
 }  // namespace
@@ -62,7 +62,8 @@ RunInfo solve_as_planned(Plan& plan, const SolverOptions& options, Footprint bes
     return plan.finish(generator->applies(), accuracy, notes);
   };
   const auto may_retry = [&](const Error& failure) {
-    return options.method == Solver::automatic && failure.status() != Status::bad_input &&
+    return options.method == Solver::automatic &&
+           (failure.status() == Status::not_converged || failure.status() == Status::limit_exceeded) &&
            plan.info().method != name_of(Solver::direct);
   };
   const auto can_eliminate = [&] { return direct_operations(plan) <= bearable && direct_fits(plan, beside); };

@@ -2,6 +2,7 @@
 
 #include "sisq/analysis/metastable.hpp"
 #include "sisq/solve/spreading_paths.hpp"
+#include "sisq/theory/closed_forms.hpp"
 
 namespace sisq {
 namespace {
@@ -46,7 +47,7 @@ RunInfo add_hitting_times(MPI_Comm comm, const Model& model, const Start& start,
         continue;
       const Propagation paths =
           propagate({generator, initial, options.times, tolerance / 2, initial.single_state(), false, false,
-                     drain_of_level(generator, target)});
+                     drain_of_level(generator, target), control.checkpoint});
       for (std::size_t j = 0; j < options.times.size(); ++j) {
         const Snapshot& snapshot = paths.snapshots[j];
         result.cdf[j] = std::min(1.0, result.cdf[j] + weights[target] * snapshot.absorbed);
@@ -78,6 +79,25 @@ SpreadingResult by_hitting(MPI_Comm comm, const Model& model, const Start& start
   return result;
 }
 
+void add_approximations(const ContactGraph& graph, const std::vector<double>& counts,
+                        const std::vector<double>& times, SpreadingResult& result) {
+  double count = 0;
+  double variance = 0;
+  for (int n = 0; n < std::ssize(counts); ++n) count += n * counts[n];
+  for (int n = 0; n < std::ssize(counts); ++n) variance += (n - count) * (n - count) * counts[n];
+  const double mean = result.mean.value();
+  if (!(is_complete(graph) || is_star(graph)) || !(variance > 0 && mean > 0)) return;
+  // The mean of e^(κn) is e^(κ E[n] + κ² Var[n] / 2), which is above 1 for any positive κ.
+  const double kappa =
+      mean > 1 ? (std::sqrt(count * count + 2 * variance * std::log(mean)) - count) / variance : 0;
+  for (const double time : times) {
+    result.erlang_mixture_pdf.push_back(
+        erlang_mixture_spreading_density(time, count / mean, count, std::sqrt(variance)));
+    if (kappa > 0)
+      result.lognormal_pdf.push_back(lognormal_spreading_density(time, kappa, count, std::sqrt(variance)));
+  }
+}
+
 SpreadingResult by_stability_time(MPI_Comm comm, const Model& model, const Start& start,
                                   const SpreadingOptions& options) {
   const bool is_pathwise = options.definition == SpreadingDefinition::pathwise;
@@ -101,6 +121,7 @@ SpreadingResult by_stability_time(MPI_Comm comm, const Model& model, const Start
     result.mean = paths.mean;
     result.cdf = paths.cdf;
     result.pdf = paths.pdf;
+    add_approximations(model.graph(), paths.counts, options.times, result);
     result.info = plan.finish(generator->applies(), paths.accuracy);
   } else {
     const std::vector<double> weights = counts_given_survival(*generator, initial, stable.time);
@@ -122,6 +143,7 @@ SpreadingResult by_stability_time(MPI_Comm comm, const Model& model, const Start
             1);
     result.info = add_hitting_times(comm, model, start, weights, options, result);
     result.info.include(first);
+    add_approximations(model.graph(), weights, options.times, result);
   }
   if (stable.error > 0) {
     // The mean moves about as fast as the stability time, or slower.

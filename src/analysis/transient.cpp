@@ -91,8 +91,16 @@ TransientResult transient(MPI_Comm comm, const Model& model, const Start& start,
   const StateSpace& space = generator->space();
   const StartDistribution initial(graph, space, start);
   const Index top = space.state_of(model.nodes_at_risk(start.candidates(graph)));
-  Propagation propagation = propagate(
-      {*generator, initial, options.times, options.settings.tolerance, top, saving, spare_vector}, method);
+  Propagation propagation = propagate({*generator,
+                                       initial,
+                                       options.times,
+                                       options.settings.tolerance,
+                                       top,
+                                       saving,
+                                       spare_vector,
+                                       {},
+                                       plan.checkpoint()},
+                                      method);
   if (saving) {
     plan.save({options.save_state, graph, space}, propagation.state,
               {{"time", horizon}, {"error", propagation.accuracy.error}});

@@ -22,7 +22,7 @@ std::string cell_of(bool value) { return value ? "true" : "false"; }
 template <class Visit>
 void for_each_cell(const Report& report, const Record& record, std::size_t time, const Visit& visit) {
   const auto index = [&](Axis axis, std::size_t i) {
-    return axis == Axis::none || axis == Axis::time ? "" : '[' + axis_label(report, axis, i) + ']';
+    return axis == Axis::none || axis == Axis::time ? "" : '[' + axis_label(report, record, axis, i) + ']';
   };
   for (const Record::Field& field : record.fields) {
     const std::string name = field.name == "times" ? "time" : field.name;

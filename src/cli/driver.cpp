@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <iostream>
 
+#include "cli/fingerprint.hpp"
 #include "sisq/graph/spectral_radius.hpp"
 #include "sisq/io/atomic_file.hpp"
 #include "sisq/petsc/collective.hpp"
@@ -46,11 +47,13 @@ std::string Run::file_name(const std::string& path) const {
   return concat(path.substr(0, path.size() - extension.size()), '-', index + 1, extension);
 }
 
-Driver::Driver(std::string program, std::string description, Needs needs, bool wants_help)
+Driver::Driver(std::string program, std::string description, Needs needs, bool wants_help,
+               OptionSweep& repeats)
     : comm_(PETSC_COMM_WORLD),
       program_(std::move(program)),
       description_(std::move(description)),
       wants_help_(wants_help),
+      repeats_(repeats),
       problem_(options_, needs) {
   options_.section("The output");
   const auto format = options_.choice<Format>("-format", {"table", "csv", "json"},
@@ -61,6 +64,8 @@ Driver::Driver(std::string program, std::string description, Needs needs, bool w
                             : path.ends_with(".csv") ? Format::csv
                                                      : Format::table);
   options_.section("The question");
+  options_.text({"-sweep", "LIST",
+                 "repeat with each item in place of {} in other options, as in -graph ring:{} -sweep 8,12"});
 }
 
 void Driver::sweep(const std::function<Record(const Run&)>& analyse) {
@@ -70,43 +75,98 @@ void Driver::sweep(const std::function<Record(const Run&)>& analyse) {
   }
   fail_together(comm_, [&] { options_.check_all_used(false); });
   problem_.validate();
-  if (output_) on_first_rank(comm_, [&] { check_writable(*output_); });
-
-  Notes notes;
-  const ContactGraph graph = problem_.load_graph(comm_, notes);
-  const double radius = spectral_radius_if_found(graph, notes);
-  print_notes(comm_, notes);
-  Report report{program_, Options::given(), rank_count(comm_), graph, radius, notes};
-  const Model model = problem_.load_model(comm_, graph);
-  const Start start = problem_.start(graph);
-  const std::size_t count = problem_.run_count();
   const std::optional<std::string> indirect = problem_.indirect_rate();
   if (indirect && !rate_finders_.contains(*indirect))
     throw BadInput("this driver cannot find the rate for ", *indirect, "; give -tau");
-  // A bad rate should show before the first run.
-  for (std::size_t i = 0; i < count && !indirect; ++i) model.with_beta(problem_.beta(i, model, radius));
+  if (checkpoint_path_ && repeats_.is_given())
+    throw BadInput("a checkpoint holds one graph and one set of options; run the items of -sweep one by one");
+  if (output_) on_first_rank(comm_, [&] { check_writable(*output_); });
+  const bool is_dry = options_.values().contains("-dry_run");
+  if (is_dry) checkpoint_path_.reset();
 
-  for (std::size_t i = 0; i < count; ++i) {
-    try {
-      Notes rate_notes;
-      const double beta = indirect
-                              ? rate_finders_[*indirect](comm_, model, problem_.rate_value(i), rate_notes)
-                              : problem_.beta(i, model, radius);
-      const Run run{comm_, model.with_beta(beta), start, i, count, problem_.has_rate()};
-      Record& record = report.runs.emplace_back(with_rates(run, analyse(run)));
-      if (indirect) record.add_detail("given_" + indirect->substr(1), problem_.rate_value(i));
-      record.notes.insert(record.notes.end(), rate_notes.begin(), rate_notes.end());
-    } catch (const Error& error) {
-      if (count == 1) throw;
-      report.failure =
-          concat("run ", i + 1, " of ", count, " (", problem_.describe_run(i), "): ", error.what());
-      if (i > 0 && rank_of(comm_) == 0) write(report);
-      throw_error(error.status(), report.failure + (i > 0 ? "; the runs before it are written" : ""));
-    }
-    if (format_ != Format::table || output_) print_notes(comm_, report.runs.back().notes);
+  std::optional<Report>& report = repeats_.report;
+  try {
+    run_all(analyse);
+  } catch (const Error& error) {
+    const std::size_t count = problem_.run_count() * repeats_.count();
+    if (count == 1 || !report) throw;
+    const std::size_t done = report->runs.size();
+    report->failure = concat("run ", done + 1, " of ", count, " (",
+                             repeats_.is_given() ? "-sweep " + repeats_.item() : problem_.describe_run(done),
+                             "): ", error.what());
+    if (done > 0 && rank_of(comm_) == 0) write(*report);
+    throw_error(error.status(), report->failure + (done > 0 ? "; the runs before it are written" : ""));
   }
-  on_first_rank(comm_, [&] { write(report); });
-  if (!Options::any_with_prefix("-dry_run")) on_first_rank(comm_, [&] { options_.check_all_used(true); });
+  if (repeats_.index() + 1 < repeats_.count()) return;
+  on_first_rank(comm_, [&] {
+    if (report) write(*report);
+  });
+  if (checkpoint_path_) checkpoint_.discard();
+  if (!is_dry) on_first_rank(comm_, [&] { options_.check_all_used(true); });
+}
+
+void Driver::run_all(const std::function<Record(const Run&)>& analyse) {
+  Notes notes;
+  const ContactGraph graph = problem_.load_graph(comm_, notes);
+  const Model model = problem_.load_model(comm_, graph, notes);
+  const Start start = problem_.start(graph);
+  const double radius = spectral_radius_if_found(graph, notes);
+  if (checkpoint_path_ &&
+      checkpoint_.open(comm_, *checkpoint_path_, fingerprint(comm_, program_, options_, model, start),
+                       checkpoint_interval_)) {
+    notes.push_back(concat("going on from ", in_quotes(*checkpoint_path_),
+                           "; the work and the time are those since then"));
+  }
+  print_notes(comm_, notes);
+  const std::size_t count = problem_.run_count();
+  // A bad rate should show before the first run.
+  for (std::size_t i = 0; i < count && !problem_.indirect_rate(); ++i)
+    model.with_beta(problem_.beta(i, model, radius));
+
+  Report& report = repeats_.report ? *repeats_.report
+                                   : repeats_.report.emplace(Report{program_, repeats_.options(),
+                                                                    rank_count(comm_), graph, radius, notes});
+  for (std::size_t i = 0; i < count; ++i) {
+    const Run run{
+        comm_, model, start, repeats_.index() * count + i, repeats_.count() * count, problem_.has_rate()};
+    Record& record = report.runs.emplace_back(run_one(run, radius, analyse));
+    if (format_ != Format::table || output_) print_notes(comm_, record.notes);
+    if (!repeats_.is_given()) continue;
+    repeats_.describe(record);
+    record.add_detail("nodes", std::int64_t{graph.node_count()});
+    record.add_detail("spectral_radius", radius);
+    record.graph = graph;
+  }
+}
+
+Checkpoint* Driver::read_checkpoint() {
+  checkpoint_path_ = options_.text(
+      {"-checkpoint", "FILE", "save the work there, also on SIGTERM, and go on from it if it exists"});
+  checkpoint_interval_ = options_.number({"-checkpoint_interval", "SECONDS", "between such writes (600)"})
+                             .value_or(checkpoint_interval_);
+  return checkpoint_path_ ? &checkpoint_ : nullptr;
+}
+
+Record Driver::run_one(const Run& given, double spectral_radius,
+                       const std::function<Record(const Run&)>& analyse) {
+  Record record;
+  const std::string part = concat("run ", given.index);
+  const auto list_record = [&](Archive& archive) { archive(record); };
+  if (checkpoint_path_ && checkpoint_.recall(part, list_record)) return record;
+  checkpoint_.begin_part(part);
+
+  const std::optional<std::string> indirect = problem_.indirect_rate();
+  const std::size_t place = given.index % problem_.run_count();
+  Notes notes;
+  Run run = given;
+  run.model = given.model.with_beta(
+      indirect ? rate_finders_[*indirect](comm_, given.model, problem_.rate_value(place), notes)
+               : problem_.beta(place, given.model, spectral_radius));
+  record = with_rates(run, analyse(run));
+  if (indirect) record.add_detail("given_" + indirect->substr(1), problem_.rate_value(place));
+  record.notes.insert(record.notes.end(), notes.begin(), notes.end());
+  if (checkpoint_path_) checkpoint_.keep(part, list_record);
+  return record;
 }
 
 void Driver::write(const Report& report) const {

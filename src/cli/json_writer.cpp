@@ -42,6 +42,26 @@ class ObjectWriter {
   const char* separator_ = "{\n";
 };
 
+void write_graph(const ContactGraph& graph, double spectral_radius, ObjectWriter object) {
+  object.member("nodes", graph.node_count());
+  object.member("links", graph.link_count());
+  object.member("directed", graph.directed());
+  object.member("weighted", graph.weighted());
+  object.member("labels", graph.labels());
+  object.member("spectral_radius", spectral_radius);
+  // Enough for a graph that can be drawn.
+  if (graph.node_count() <= 300 && graph.link_count() <= 2000) {
+    std::vector<std::array<int, 2>> edges;
+    for (int node = 0; node < graph.node_count(); ++node) {
+      graph.for_each_target(node, [&](int target, double /*weight*/) {
+        if (graph.directed() || node < target) edges.push_back({node, target});
+      });
+    }
+    object.member("edges", edges);
+  }
+  object.close();
+}
+
 }  // namespace
 
 void write_json(const Report& report, std::ostream& out) {
@@ -54,14 +74,7 @@ void write_json(const Report& report, std::ostream& out) {
   top.member("notes", report.notes);
   if (!report.failure.empty()) top.member("failure", report.failure);
 
-  ObjectWriter graph(top.key("graph"), 1);
-  graph.member("nodes", report.graph.node_count());
-  graph.member("links", report.graph.link_count());
-  graph.member("directed", report.graph.directed());
-  graph.member("weighted", report.graph.weighted());
-  graph.member("labels", report.graph.labels());
-  graph.member("spectral_radius", report.spectral_radius);
-  graph.close();
+  write_graph(report.graph, report.spectral_radius, {top.key("graph"), 1});
 
   top.key("runs") << '[';
   for (const Record& record : report.runs) {
@@ -69,6 +82,8 @@ void write_json(const Report& report, std::ostream& out) {
     for (const Record::Field& field : record.fields) {
       run.member(field.name, std::visit([](const auto& value) { return json_of(value); }, field.value));
     }
+    if (record.graph)
+      write_graph(*record.graph, std::get<double>(*record.find("spectral_radius")), {run.key("graph"), 2});
     run.member("notes", record.notes);
     run.close();
   }

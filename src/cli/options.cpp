@@ -61,7 +61,7 @@ std::optional<std::string> Options::find(const Spec& spec) {
   PetscBool found = PETSC_FALSE;
   check(PetscOptionsFindPair(nullptr, nullptr, spec.name.c_str(), &value, &found));
   if (!found) return {};
-  return value != nullptr ? value : "";
+  return values_[spec.name] = value != nullptr ? value : "";
 }
 
 std::optional<std::string> Options::text(const Spec& spec) {
@@ -101,16 +101,16 @@ std::optional<std::vector<double>> Options::list(const Spec& spec) {
   return value ? std::optional(parse_list(*value, spec.name)) : std::nullopt;
 }
 
-bool Options::flag(const std::string& name, const std::string& meaning) {
+std::optional<bool> Options::truth(const std::string& name, const std::string& meaning) {
   const auto value = find({name, "", meaning});
-  if (!value) return false;
+  if (!value) return {};
   PetscBool on = PETSC_FALSE;
   try {
     check(PetscOptionsStringToBool(value->c_str(), &on));
   } catch (const Error&) {
     throw BadInput(name, " stands alone or takes true or false, not ", in_quotes(*value));
   }
-  return on;
+  return on == PETSC_TRUE;
 }
 
 std::optional<int> Options::place_of_choice(const std::string& name, const std::vector<std::string>& names,

@@ -9,9 +9,9 @@ namespace sisq {
 
 ProblemOptions::ProblemOptions(Options& options, Needs needs) : needs_(needs) {
   options.section("The graph");
-  graph_ = options.text({"-graph", "G", "an edge list, or one of " + join(graph_families(), " ")});
+  graph_ = options.text({"-graph", "G", "a file, or one of " + join(graph_families(), " ")});
   graph_options_.directed =
-      options.flag("-directed", "a line 'a b' means that a infects b; on ring and path, i infects i+1");
+      options.truth("-directed", "a line 'a b' means that a infects b; on ring and path, i infects i+1");
   graph_options_.use_weights =
       options.choice<int>("-weights", {"use", "ignore"}, "a link's rate is beta times its weight (use)") != 1;
   if (const auto repeats = options.choice<int>("-repeats", {"sum", "max", "first"},
@@ -20,6 +20,28 @@ ProblemOptions::ProblemOptions(Options& options, Needs needs) : needs_(needs) {
   }
   graph_options_.seed =
       options.integer({"-graph_seed", "S", "the seed of a random family (1)"}, 0, INT64_MAX).value_or(1);
+
+  options.section("Reading files");
+  graph_options_.format = options
+                              .choice<GraphFormat>("-graph_format",
+                                                   {"auto", "edges", "matrix", "contacts", "mtx", "graphml",
+                                                    "dot", "gml", "pajek", "graph6"},
+                                                   "(auto)")
+                              .value_or(GraphFormat::automatic);
+  graph_options_.index = options.integer(
+      {"-graph_index", "K", "the K-th graph or relation of a file that holds several"}, 1, INT_MAX);
+  graph_options_.header =
+      options.truth("-header", "yes or no: whether the first row of an edge list is no link");
+  graph_options_.weight_name =
+      options.text({"-weight_name", "NAME", "the column or attribute that holds the weight"}).value_or("");
+  if (const auto spellings =
+          options.choice<int>("-spellings", {"keep", "merge"}, "labels such as Anna and anna, or 7 and 07")) {
+    graph_options_.label_case = *spellings == 0 ? LabelCase::keep : LabelCase::fold;
+  }
+  graph_options_.encoding =
+      options.text({"-encoding", "NAME", "of a file that is not Unicode, as in cp1251 (Windows-1252)"})
+          .value_or("");
+  graph_options_.decimal_comma = options.flag("-decimal_comma", "1,250 means one and a quarter");
 
   options.section("The rates");
   for (const Options::Spec& spec :
@@ -46,7 +68,7 @@ ProblemOptions::ProblemOptions(Options& options, Needs needs) : needs_(needs) {
   options.section("The start");
   start_labels_ = options.text(
       {"-start", "all|LABEL,...",
-       concat("the nodes infected at time 0 (",
+       concat("the nodes infected at time 0; 3..7 stands for five labels (",
               std::array{"", "the first node", "all", "a random one"}.at(static_cast<int>(needs.start)),
               ")")});
   start_count_ =
@@ -77,9 +99,10 @@ ContactGraph ProblemOptions::load_graph(MPI_Comm comm, Notes& notes) const {
   return sisq::load_graph(comm, graph_.value_or(""), graph_options_, &notes);
 }
 
-Model ProblemOptions::load_model(MPI_Comm comm, const ContactGraph& graph) const {
-  return {graph, node_rates_ ? read_node_rates(read_text_file(comm, *node_rates_), graph, rates_) : rates_,
-          variant_};
+Model ProblemOptions::load_model(MPI_Comm comm, const ContactGraph& graph, Notes& notes) const {
+  if (!node_rates_) return {graph, rates_, variant_};
+  const TextFile file = read_text_file(comm, *node_rates_, graph_options_.encoding, &notes);
+  return {graph, read_node_rates(file, graph, rates_, &notes, graph_options_.decimal_comma), variant_};
 }
 
 Start ProblemOptions::start(const ContactGraph& graph) const {
@@ -100,7 +123,14 @@ Start ProblemOptions::start(const ContactGraph& graph) const {
   }
   std::vector<std::string> labels;
   for (const std::string_view label : split(*start_labels_, ',')) {
-    if (!label.empty()) labels.emplace_back(label);
+    const std::size_t dots = label.find("..");
+    const std::int64_t first =
+        dots == std::string_view::npos ? -1 : parse_integer(label.substr(0, dots)).value_or(-1);
+    const std::int64_t last = first < 0 ? -1 : parse_integer(label.substr(dots + 2)).value_or(-1);
+    const bool is_range = first >= 0 && last >= first && last - first < graph.node_count();
+    for (std::int64_t number = first; is_range && number <= last; ++number)
+      labels.push_back(std::to_string(number));
+    if (!is_range && !label.empty()) labels.emplace_back(label);
   }
   if (labels.empty()) throw BadInput("-start names no node");
   return Start::labelled(graph, labels);

@@ -27,6 +27,7 @@ TransientOptions read_transient_options(Driver& driver) {
   read.save_state =
       options.text({"-save_state", "FILE", "s(t) at the largest time, as .npy or .h5"}).value_or("");
   read.settings = read_settings(options);
+  read.settings.checkpoint = driver.read_checkpoint();
   options.solver([] { check_krylov_options(PETSC_COMM_WORLD); }, read.method == Propagator::krylov);
   use_exact_prevalence(driver, {.settings = read.settings});
   return read;
@@ -43,6 +44,7 @@ SolverOptions read_solver_options(Driver& driver) {
       (Options::any_with_prefix("-ksp_") || Options::any_with_prefix("-pc_")))
     read.method = Solver::ksp;
   read.settings = read_settings(options);
+  read.settings.checkpoint = driver.read_checkpoint();
   if (read.settings.operator_kind == Operator::automatic && preconditioner_needs_entries())
     read.settings.operator_kind = Operator::assembled;
   options.solver([] { check_ksp_options(PETSC_COMM_WORLD); }, read.method == Solver::ksp);

@@ -124,6 +124,9 @@ Record record_of(const SpreadingResult& result) {
   record.add("times", Axis::time, result.times);
   record.add("cdf", Axis::time, result.cdf);
   record.add("pdf", Axis::time, result.pdf);
+  if (!result.erlang_mixture_pdf.empty())
+    record.add("erlang_mixture_pdf", Axis::time, result.erlang_mixture_pdf);
+  if (!result.lognormal_pdf.empty()) record.add("lognormal_pdf", Axis::time, result.lognormal_pdf);
   return record;
 }
 

@@ -1,5 +1,7 @@
 #include "sisq/cli/report.hpp"
 
+#include <array>
+
 namespace sisq {
 
 void Record::add(std::string name, Axis axis, std::vector<double> values) {
@@ -12,6 +14,14 @@ void Record::add(std::string name, Axis rows, Axis columns, const std::vector<st
   add(std::move(name), std::move(array));
 }
 
+void Record::Field::archive(Archive& archive) {
+  auto kind = static_cast<int>(value.index());
+  archive(name, is_result, kind);
+  if (archive.is_reading())
+    value = std::array<Value, 5>{false, std::int64_t{0}, 0.0, std::string(), Array()}.at(kind);
+  std::visit([&](auto& held) { archive(held); }, value);
+}
+
 const Record::Value* Record::find(const std::string& name) const {
   for (const Field& field : fields) {
     if (field.name == name) return &field.value;
@@ -19,8 +29,8 @@ const Record::Value* Record::find(const std::string& name) const {
   return nullptr;
 }
 
-std::string axis_label(const Report& report, Axis axis, std::size_t i) {
-  if (axis == Axis::node) return report.graph.label(static_cast<int>(i));
+std::string axis_label(const Report& report, const Record& record, Axis axis, std::size_t i) {
+  if (axis == Axis::node) return record.graph.value_or(report.graph).label(static_cast<int>(i));
   if (axis == Axis::part) return i == 0 ? "re" : "im";
   return std::to_string(axis == Axis::mode ? i + 1 : i);
 }

@@ -5,7 +5,7 @@
 #include <thread>
 
 #include "sisq/cli/driver.hpp"
-#include "sisq/io/text_file.hpp"
+#include "sisq/io/table.hpp"
 #include "sisq/petsc/collective.hpp"
 #include "sisq/petsc/session.hpp"
 
@@ -34,11 +34,15 @@ void check_arguments(const std::vector<std::string>& words, int depth = 0) {
       throw BadInput("-options_file needs a file that does not include itself");
     if (words[i + 1].ends_with(".yaml") || words[i + 1].ends_with(".yml")) continue;
     const TextFile file = read_text_file(MPI_COMM_WORLD, words[i + 1]);
-    for_each_row(file, " \t", [&](const Row& row) {
+    Row row;
+    for (Lines lines(file); lines.next();) {
+      // PETSc ends a line at any #.
+      cut_line(lines.text().substr(0, lines.text().find('#')), ' ', row);
+      if (row.fields.empty() || row.fields[0].starts_with('%') || row.fields[0].starts_with('!')) continue;
       const std::vector<std::string> line(row.fields.begin(), row.fields.end());
-      refuse_stray_words(line, row.where());
+      refuse_stray_words(line, file.where(lines.number()));
       check_arguments(line, depth + 1);
-    });
+    }
   }
 }
 
@@ -76,8 +80,12 @@ int run_process(int argc, char** argv, const std::string& program, const std::st
       check_arguments(words);
       session.emplace(kept, argv);
       if (rank_of(comm) == 0) show_progress(&std::cerr);
-      Driver driver(program, description, needs(), kept < argc);
-      body(driver);
+      OptionSweep repeats;
+      for (std::size_t i = 0; i < (kept < argc ? 1 : repeats.count()); ++i) {
+        repeats.select(i);
+        Driver driver(program, description, needs(), kept < argc, repeats);
+        body(driver);
+      }
     } catch (...) {
       status = report_failure(comm, program, describe(std::current_exception()));
       // A PETSc built for debugging would list the options that the failure left unread.

@@ -107,6 +107,10 @@ SimulationQuestion read_simulation_options(Driver& driver) {
     read.samples_path =
         options.text({"-save_samples", "FILE", "each survival or spreading time, as CSV"}).value_or("");
 
+  if (is_for({Measure::survival}))
+    read.from_one_node = options.flag("-from_one_node",
+                                      "also the mean survival time from a random node, in 20 times the runs");
+
   options.section("The simulation");
   SimulationSettings& settings = read.settings;
   settings.laws = {read_infection_law(options),
@@ -149,6 +153,14 @@ SimulationQuestion read_simulation_options(Driver& driver) {
 
 Record simulate(const Run& run, const SimulationQuestion& question) {
   Record record = record_of_measure(run, question);
+  if (question.from_one_node) {
+    SimulationSettings settings = question.settings;
+    settings.runs = 20 * std::get<std::int64_t>(*record.find("runs"));
+    settings.seed |= std::uint64_t{1} << 63;
+    const SimulatedTime from_one = simulate_survival(run.comm, run.model, Start::random_set(1), {}, settings);
+    add_measured(record, "mean_from_one_node", from_one.statistics.mean);
+    for (const std::string& note : from_one.info.notes) record.notes.push_back("from one node: " + note);
+  }
   record.add_detail("infection", question.settings.laws.infection.name());
   record.add_detail("curing", question.settings.laws.curing.name());
   return record;

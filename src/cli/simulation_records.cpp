@@ -1,12 +1,12 @@
 #include "sisq/cli/simulation.hpp"
 
 namespace sisq {
-namespace {
-
 void add_measured(Record& record, const std::string& name, Measured measured) {
   record.add(name, measured.value);
   record.add(name + "_stderr", measured.standard_error);
 }
+
+namespace {
 
 void add_measured(Record& record, const std::string& name, Axis rows, Axis columns,
                   const std::vector<Series>& table) {

@@ -113,7 +113,7 @@ class RunWriter {
         add(name == "times" ? "time" : name, name, array->values.data(), array->height(), 1);
       } else if (array->rows == axis && array->columns == Axis::part) {
         for (std::size_t part = 0; part < array->width; ++part) {
-          add(concat(name, '.', axis_label(report_, Axis::part, part)), name, &array->values[part],
+          add(concat(name, '.', axis_label(report_, record_, Axis::part, part)), name, &array->values[part],
               array->height(), array->width);
         }
       } else if (array->rows == Axis::time && array->columns == axis && !name.ends_with("_stderr")) {
@@ -129,7 +129,7 @@ class RunWriter {
     if (columns.empty()) return;
     if (axis == Axis::node || axis == Axis::count || axis == Axis::mode) {
       Column labels{axis == Axis::node ? "node" : axis == Axis::count ? "infected" : "mode"};
-      for (const std::size_t row : rows) labels.push_back(axis_label(report_, axis, row));
+      for (const std::size_t row : rows) labels.push_back(axis_label(report_, record_, axis, row));
       columns.insert(columns.begin(), labels);
     }
     if (!caption.empty()) out << '\n' << caption << ':';
@@ -148,7 +148,7 @@ void write_summary(const Report& report, std::ostream& out) {
   bool has_results = false;
   for (const Record::Field& field : report.runs.front().fields) {
     if (std::holds_alternative<Array>(field.value) ||
-        !(field.is_result || field.name == "tau" || field.name == "error"))
+        !(field.is_result || field.name == "tau" || field.name == "sweep_1" || field.name == "error"))
       continue;
     has_results = has_results || field.is_result;
     Column& column = columns.emplace_back(Column{field.name});

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "generator/census_sums.hpp"
-#include "generator/sparse_rows.hpp"
+#include "generator/chunked_rows.hpp"
 
 namespace sisq {
 
@@ -20,8 +20,9 @@ double AssembledGenerator::memory(const NodeClasses& classes, double states, int
   for (int c = 0; c < classes.count(); ++c) entries_per_row += 2.0 * classes.size(c) / (classes.size(c) + 1);
   // In parallel a row has a second set of counters, and each column of another rank a ghost entry with its
   // maps.
-  const double words_per_row = ranks == 1 ? 8 : 14 + 12 * std::min(ranks - 1.0, entries_per_row);
-  return states * (entries_per_row * (sizeof(PetscInt) + sizeof(double)) + words_per_row * sizeof(PetscInt));
+  const double words_per_row = ranks == 1 ? 6 : 8 + 8 * std::min(ranks - 1.0, entries_per_row);
+  return states * (entries_per_row * (sizeof(PetscInt) + sizeof(double) + ChunkedRows::bytes_per_entry) +
+                   words_per_row * sizeof(PetscInt));
 }
 
 SparseRows& AssembledGenerator::rows(Side side) const {
@@ -32,7 +33,10 @@ SparseRows& AssembledGenerator::rows(Side side) const {
 
 Mat AssembledGenerator::matrix(Side side) const { return rows(side).matrix(); }
 
-void AssembledGenerator::release(Side side) const { rows_[static_cast<int>(side)].reset(); }
+void AssembledGenerator::release(Side side) const {
+  chunked_rows_[static_cast<int>(side)].reset();
+  rows_[static_cast<int>(side)].reset();
+}
 
 void AssembledGenerator::tabulate_exits() const {
   if (!levels_.empty()) return;
@@ -48,7 +52,9 @@ void AssembledGenerator::tabulate_exits() const {
 Spread AssembledGenerator::sweep_pass(const Equations& equations, bool ascending, bool /*measure*/,
                                       Vec x) const {
   tabulate_exits();
-  return rows(equations.side).sweep(equations, ascending, levels_, x);
+  std::unique_ptr<ChunkedRows>& chunked = chunked_rows_[static_cast<int>(equations.side)];
+  if (!chunked) chunked = std::make_unique<ChunkedRows>(rows(equations.side));
+  return chunked->sweep(equations, ascending, levels_, x);
 }
 
 LevelFlows AssembledGenerator::level_flows(Vec vector) const {

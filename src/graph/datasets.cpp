@@ -1,5 +1,5 @@
-#include "sisq/graph/edge_list.hpp"
 #include "sisq/graph/families.hpp"
+#include "sisq/graph/read_graph.hpp"
 
 namespace sisq {
 namespace {
@@ -19,7 +19,7 @@ constexpr const char* florentine_links =
 
 ContactGraph built_in(const char* name, const char* links) {
   Notes notes;
-  return read_edge_list({name, links}, {}, notes);
+  return read_graph({name, links}, {}, notes);
 }
 
 }  // namespace

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "sisq/graph/edge_list.hpp"
 #include "sisq/graph/families.hpp"
 #include "sisq/petsc/collective.hpp"
 #include "sisq/petsc/error.hpp"
@@ -49,8 +48,8 @@ using A = const Arguments&;
 constexpr Family families[] = {
     {"complete:N", [](A a) { return complete_graph(a.whole(0)); }},
     {"star:N", [](A a) { return star_graph(a.whole(0)); }},
-    {"ring:N", [](A a) { return ring_graph(a.whole(0), a.options.directed); }, true},
-    {"path:N", [](A a) { return path_graph(a.whole(0), a.options.directed); }, true},
+    {"ring:N", [](A a) { return ring_graph(a.whole(0), a.options.directed.value_or(false)); }, true},
+    {"path:N", [](A a) { return path_graph(a.whole(0), a.options.directed.value_or(false)); }, true},
     {"grid:RxC", [](A a) { return grid_graph(a.whole(0), a.whole(1)); }},
     {"torus:RxC", [](A a) { return torus_graph(a.whole(0), a.whole(1)); }},
     {"hypercube:D", [](A a) { return hypercube_graph(a.whole(0)); }},
@@ -79,7 +78,7 @@ ContactGraph generate(const Family& family, const std::string& source, const Gra
                                      : arguments.texts.size() != arguments_in(family.form, family).size()) {
       throw BadInput("write it as ", family.form);
     }
-    if (options.directed && !family.has_direction) {
+    if (options.directed.value_or(false) && !family.has_direction) {
       throw BadInput("it has no direction; -directed applies to files, ring and path");
     }
     return family.make(arguments);
@@ -112,7 +111,7 @@ ContactGraph load_graph(MPI_Comm comm, const std::string& source, const GraphOpt
     throw BadInput("the graph ", in_quotes(source), " is neither a file nor a family; the nearest family is ",
                    nearest(source, graph_families()));
   }
-  return read_edge_list(read_text_file(comm, source), options, kept);
+  return read_graph(read_text_file(comm, source, options.encoding, &kept), options, kept);
 }
 
 }  // namespace sisq

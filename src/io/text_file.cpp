@@ -1,12 +1,12 @@
 #include "sisq/io/text_file.hpp"
 
-#include <array>
-#include <cerrno>
-#include <cstdio>
+#include <zlib.h>
+
+#include <algorithm>
 #include <cstring>
+#include <filesystem>
 #include <memory>
 
-#include "sisq/io/text.hpp"
 #include "sisq/petsc/collective.hpp"
 #include "sisq/petsc/error.hpp"
 
@@ -14,69 +14,46 @@ namespace sisq {
 namespace {
 
 std::string read_bytes(const std::string& path) {
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
+  const auto too_large = [&] {
+    return LimitExceeded(in_quotes(path), " holds more than ", format_bytes(max_text_bytes),
+                         " of text, which is the limit");
+  };
+  std::error_code no_size;
+  if (const auto size = std::filesystem::file_size(path, no_size); !no_size && size > max_text_bytes)
+    throw too_large();
+  // zlib passes a file through that is not gzipped.
+  const std::unique_ptr<gzFile_s, int (*)(gzFile)> file(gzopen(path.c_str(), "rb"), gzclose);
+  if (!file) throw BadInput("cannot read ", in_quotes(path), ": ", std::strerror(errno));
   std::string bytes;
-  std::array<char, 1 << 16> piece{};
-  while (file) {
-    const std::string_view read(piece.data(), std::fread(piece.data(), 1, piece.size(), file.get()));
-    if (read.empty()) break;
-    if (read.find('\0') != std::string_view::npos) {
-      throw BadInput(in_quotes(path), " is not UTF-8 text; unpack it, or save it again as UTF-8");
-    }
-    bytes += read;
+  std::vector<char> piece(1 << 18);
+  for (int count = 0; (count = gzread(file.get(), piece.data(), piece.size())) > 0;) {
+    if (bytes.size() + count > max_text_bytes) throw too_large();
+    bytes.append(piece.data(), count);
+    if (bytes.starts_with(std::string(4, '\0'))) break;  // No text, and perhaps no end.
   }
-  if (!file || std::ferror(file.get()) != 0) {
-    throw BadInput("cannot read ", in_quotes(path), ": ", std::strerror(errno));
-  }
+  int status = Z_OK;
+  gzerror(file.get(), &status);
+  if (status != Z_OK)
+    throw BadInput("cannot read ", in_quotes(path), ": ",
+                   status == Z_ERRNO ? std::strerror(errno) : "the gzip data is damaged or cut short");
   return bytes;
-}
-
-void cut_fields(std::string_view line, std::string_view separators, Row& row) {
-  row.fields.clear();
-  for (std::size_t at = 0; (at = line.find_first_not_of(separators, at)) != std::string_view::npos;) {
-    if (line[at] == '#' || line[at] == '%') return;
-    if (line[at] == '"') {
-      const std::size_t close = line.find('"', ++at);
-      if (close == std::string_view::npos) throw BadInput(row.where(), "a quotation mark is not closed");
-      row.fields.push_back(line.substr(at, close - at));
-      at = close + 1;
-    } else {
-      row.fields.push_back(line.substr(at, line.find_first_of(separators, at) - at));
-      at += row.fields.back().size();
-    }
-  }
 }
 
 }  // namespace
 
-TextFile read_text_file(MPI_Comm comm, const std::string& path) {
-  TextFile file{path, {}};
-  on_first_rank(comm, [&] { file.text = read_bytes(path); });
-  broadcast(comm, file.text);
-  constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
-  if (file.text.starts_with(byte_order_mark)) file.text.erase(0, byte_order_mark.size());
-  return file;
+std::string TextFile::where(std::size_t line) const { return concat(name, ", line ", line, ": "); }
+
+std::size_t TextFile::line_at(std::size_t offset) const {
+  const std::string_view before = std::string_view(text).substr(0, offset);
+  return 1 + std::count(before.begin(), before.end(), '\n');
 }
 
-std::string Row::where() const { return concat(file->name, ", line ", line, ": "); }
-
-double Row::non_negative(std::size_t index, std::string_view what) const {
-  const auto value = parse_number(fields[index]);
-  if (value && *value >= 0) return *value;
-  throw BadInput(where(), "the ", what, " ", in_quotes(fields[index]), " is not a number of 0 or more");
-}
-
-void for_each_row(const TextFile& file, std::string_view separators,
-                  const std::function<void(const Row&)>& visit) {
-  Row row{&file, 0, {}};
-  for (std::string_view rest = file.text; !rest.empty();) {
-    const std::string_view line = rest.substr(0, rest.find_first_of("\r\n"));
-    rest.remove_prefix(line.size());
-    if (!rest.empty()) rest.remove_prefix(rest.starts_with("\r\n") ? 2 : 1);
-    ++row.line;
-    cut_fields(line, separators, row);
-    if (!row.fields.empty()) visit(row);
-  }
+TextFile read_text_file(MPI_Comm comm, const std::string& path, const std::string& encoding, Notes* notes) {
+  std::string bytes;
+  on_first_rank(comm, [&] { bytes = read_bytes(path); });
+  broadcast(comm, bytes);
+  Notes unread;
+  return decode_text(path, std::move(bytes), encoding, notes != nullptr ? *notes : unread);
 }
 
 }  // namespace sisq

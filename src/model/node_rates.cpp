@@ -1,86 +1,131 @@
 #include "sisq/model/node_rates.hpp"
 
 #include <algorithm>
+#include <unordered_map>
 
-#include "sisq/io/text.hpp"
+#include "sisq/io/table.hpp"
 #include "sisq/petsc/error.hpp"
 
 namespace sisq {
 namespace {
 
-enum class Column { delta, epsilon };
+/// Which columns hold what; -1 for none.
+struct RateColumns {
+  std::size_t first_line = 1;
+  int node = 0;
+  int delta = -1;
+  int epsilon = -1;
+  std::size_t count = 0;
+};
 
-std::optional<Column> column_named(std::string_view text) {
-  const std::string name = lower_case(text);
-  if (name == "delta" || name == "curing" || name == "curing_rate") return Column::delta;
-  if (name == "epsilon" || name == "self_infection" || name == "self_infection_rate") return Column::epsilon;
-  return std::nullopt;
+bool begins_with_any(const std::string& name, std::initializer_list<const char*> words) {
+  return std::any_of(words.begin(), words.end(), [&](const char* word) { return name.starts_with(word); });
 }
 
-std::vector<Column> read_header(const Row& row) {
-  std::vector<Column> columns;
-  for (std::size_t i = 1; i < row.fields.size(); ++i) {
-    const auto column = column_named(row.fields[i]);
-    if (!column || std::count(columns.begin(), columns.end(), *column) > 0) {
-      throw BadInput(row.where(), "after the node, a header names delta, epsilon or both, not ",
-                     in_quotes(row.fields[i]));
-    }
-    columns.push_back(*column);
+std::optional<RateColumns> named_rate_columns(const Row& row) {
+  RateColumns columns{row.line + 1, -1, -1, -1, row.fields.size()};
+  std::vector<int> others;
+  for (int i = 0; i < std::ssize(row.fields); ++i) {
+    const std::string name = plain_name(row.fields[i]);
+    if (Table::number(row.fields[i])) return {};
+    int* column = begins_with_any(name, {"delta", "curing", "cure", "recovery", "δ"}) ? &columns.delta
+                  : begins_with_any(name, {"eps", "selfinfection", "ε"})              ? &columns.epsilon
+                  : begins_with_any(name, {"node", "label", "name", "id", "vertex"})  ? &columns.node
+                                                                                      : nullptr;
+    if (column != nullptr && *column < 0) *column = i;
+    if (column == nullptr) others.push_back(i);
   }
+  if (columns.node < 0 && !others.empty())
+    columns.node = row.fields[0].empty() && others.size() > 1 ? others[1] : others[0];
+  if (columns.node < 0 || (columns.delta < 0 && columns.epsilon < 0)) return {};
   return columns;
 }
 
-int node_in(const Row& row, const ContactGraph& graph) {
-  try {
-    return graph.node(row.fields[0]);
-  } catch (const BadInput& error) {
-    throw BadInput(row.where(), error.what());
+RateColumns find_rate_columns(const Table& table) {
+  const std::deque<Row>& head = table.head();
+  const auto is_data = [](const Row& row) {
+    return row.fields.size() > 1 && row.fields.size() <= 3 && Table::number(row.fields[1]);
+  };
+  const auto data = std::find_if(head.begin(), head.end(), is_data);
+  for (auto row = data; row != head.begin();) {
+    const auto columns = named_rate_columns(*--row);
+    if (columns && row->fields.size() <= head.back().fields.size() + 2) return *columns;
   }
+  if (data == head.end())
+    throw BadInput(table.file().name, " holds no rates; write lines of 'label delta [epsilon]'");
+  if (data != head.begin() && std::prev(data)->fields.size() == data->fields.size()) {
+    throw BadInput(table.file().where(std::prev(data)->line),
+                   "this is neither a node with its rates nor a header that names delta or epsilon");
+  }
+  return {data->line, 0, 1, data->fields.size() > 2 ? 2 : -1, data->fields.size()};
 }
 
-/// Commas separate columns only where nothing else does, so that a decimal comma is never read as a column.
-std::string_view separators_of(const TextFile& file) {
-  bool commas = true;
-  for_each_row(file, " \t;", [&](const Row& row) {
-    commas &= row.fields.size() == 1 || row.fields[0].ends_with(',') || row.fields[1].starts_with(',');
-  });
-  return commas ? " \t," : " \t;";
-}
+/// Finds a node by its label or, failing that, by another spelling that fits one node alone.
+class NodeFinder {
+ public:
+  explicit NodeFinder(const ContactGraph& graph) : graph_(graph) {
+    for (int node = 0; node < graph.node_count(); ++node) {
+      const auto [entry, is_new] = by_spelling_.try_emplace(spelling(graph.label(node)), node);
+      if (!is_new) entry->second = -1;
+    }
+  }
+
+  int find(std::string_view label) const {
+    const auto found = by_spelling_.find(spelling(label));
+    return found != by_spelling_.end() && found->second >= 0 ? found->second : graph_.node(label);
+  }
+
+ private:
+  static std::string spelling(std::string_view label) {
+    const auto number = Table::number(label);
+    return number && label.size() < 16 ? format_exact(*number) : lower_case(label);
+  }
+
+  const ContactGraph& graph_;
+  std::unordered_map<std::string, int> by_spelling_;
+};
 
 }  // namespace
 
-Rates read_node_rates(const TextFile& file, const ContactGraph& graph, Rates rates) {
+Rates read_node_rates(const TextFile& file, const ContactGraph& graph, Rates rates, Notes* notes,
+                      bool decimal_comma) {
+  const Table table(file, 2, decimal_comma);
+  const RateColumns columns = find_rate_columns(table);
+  const NodeFinder finder(graph);
   rates.node_delta.assign(graph.node_count(), rates.delta);
   rates.node_epsilon.assign(graph.node_count(), rates.epsilon);
   std::vector<std::size_t> listed_on(graph.node_count());
-  std::vector<Column> columns;
-  bool any_node = false;
-  for_each_row(file, separators_of(file), [&](const Row& row) {
-    const std::size_t count = row.fields.size() - 1;
-    if (columns.empty()) {
-      if (count < 1 || count > 2) throw BadInput(row.where(), "expected 'label delta [epsilon]'");
-      if (column_named(row.fields[1])) {
-        columns = read_header(row);
-        return;
-      }
-      columns = {Column::delta, Column::epsilon};
-      columns.resize(count);
+  int listed = 0;
+  table.for_each_row(columns.first_line, [&](const Row& row) {
+    const int needed = std::max({columns.node, columns.delta, columns.epsilon}) + 1;
+    if (std::ssize(row.fields) < needed || row.fields.size() > columns.count)
+      throw BadInput(file.where(row.line), row.fields.size(), " columns, where the first line has ",
+                     columns.count);
+    int node = 0;
+    try {
+      node = finder.find(row.fields[columns.node]);
+    } catch (const BadInput& error) {
+      throw BadInput(file.where(row.line), error.what());
     }
-    if (count != columns.size()) {
-      throw BadInput(row.where(), count + 1, " columns, where the first line has ", columns.size() + 1);
-    }
-    const int node = node_in(row, graph);
-    if (listed_on[node] != 0) {
-      throw BadInput(row.where(), "node ", in_quotes(row.fields[0]), " is already on line ", listed_on[node]);
-    }
+    if (listed_on[node] != 0)
+      throw BadInput(file.where(row.line), "node ", in_quotes(row.fields[columns.node]),
+                     " is already on line ", listed_on[node]);
     listed_on[node] = row.line;
-    any_node = true;
-    for (std::size_t i = 0; i < count; ++i) {
-      (columns[i] == Column::delta ? rates.node_delta : rates.node_epsilon)[node] =
-          row.non_negative(i + 1, "rate");
-    }
+    if (columns.delta >= 0)
+      rates.node_delta[node] = table.non_negative(row.fields[columns.delta], row.line, "rate");
+    if (columns.epsilon >= 0)
+      rates.node_epsilon[node] = table.non_negative(row.fields[columns.epsilon], row.line, "rate");
+    return ++listed > 0;
   });
-  if (!any_node) throw BadInput(file.name, " holds no rates; write lines of 'label delta [epsilon]'");
+  if (listed == 0) throw BadInput(file.name, " holds no rates; write lines of 'label delta [epsilon]'");
+  if (notes != nullptr) {
+    notes->push_back(concat(file.name, ": read ",
+                            columns.epsilon < 0 ? "delta"
+                            : columns.delta < 0 ? "epsilon"
+                                                : "delta and epsilon",
+                            " for ", listed, " of ", graph.node_count(), " nodes, from line ",
+                            columns.first_line, " on"));
+  }
   return rates;
 }
 

@@ -7,8 +7,16 @@
 
 namespace sisq {
 
+constexpr std::size_t huge_page = std::size_t{1} << 21;
+
+void prefer_huge_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  if (std::align(huge_page, huge_page, memory, bytes) != nullptr)
+    madvise(memory, bytes / huge_page * huge_page, MADV_HUGEPAGE);
+#endif
+}
+
 AlignedArray::AlignedArray(std::size_t size) : mapped_bytes_((size + 1) * sizeof(double)) {
-  constexpr std::size_t huge_page = std::size_t{1} << 21;
   // Even a buffer that fits the L2 cache gains from a huge page: its lines then spread evenly over the sets.
   const bool huge = mapped_bytes_ >= huge_page / 16;
   const std::size_t whole_pages = (size * sizeof(double) + huge_page - 1) / huge_page * huge_page;
@@ -19,9 +27,7 @@ AlignedArray::AlignedArray(std::size_t size) : mapped_bytes_((size + 1) * sizeof
   if (huge) {
     std::size_t room = mapped_bytes_;
     std::align(huge_page, whole_pages, start, room);
-#ifdef MADV_HUGEPAGE
-    madvise(start, whole_pages, MADV_HUGEPAGE);
-#endif
+    prefer_huge_pages(start, whole_pages);
   }
   data_ = static_cast<double*>(start);
 }

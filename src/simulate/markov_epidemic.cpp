@@ -6,7 +6,9 @@
 #include <map>
 
 #include "simulate/alias_table.hpp"
+#include "simulate/dense_trials.hpp"
 #include "simulate/engines.hpp"
+#include "sisq/petsc/vector.hpp"
 
 namespace sisq {
 namespace {
@@ -37,9 +39,56 @@ class MarkovEpidemic final : public Epidemic {
       if (!is_plain_) link_choice_.add_list(std::move(weights));
     }
     form_groups();
+    if (DenseTrials::suit(model)) dense_trials_ = std::make_unique<DenseTrials>(model);
   }
 
   bool advance(double until) override {
+    const auto nodes = std::ssize(nodes_);
+    if (!is_dense_ && dense_trials_ && 5 * Index{infected_count()} > nodes) is_dense_ = true;
+    if (is_dense_ && 10 * Index{infected_count()} <= nodes) {
+      const std::vector<int> infected = infected_nodes();
+      forget_all();
+      for (const int node : infected) start_clocks(node);
+    }
+    return is_dense_ ? advance_dense(until) : advance_sparse(until);
+  }
+
+  std::vector<int> infected_nodes() const override {
+    std::vector<int> nodes;
+    for (int node = 0; is_dense_ && node < std::ssize(nodes_); ++node) {
+      if (is_infected(node)) nodes.push_back(node);
+    }
+    for (std::size_t g = 0; !is_dense_ && g < groups_.size(); ++g)
+      nodes.insert(nodes.end(), groups_[g].members, groups_[g].members + groups_[g].infected);
+    return nodes;
+  }
+
+ private:
+  bool advance_dense(double until) {
+    DenseTrials& trials = *dense_trials_;
+    while (events_left_ > 0) {
+      // The waiting times of several trials add up to the logarithm of one product.
+      double product = 1;
+      DenseTrials::Trial trial{};
+      bool changes = false;
+      for (; !changes && product > 1e-200; --events_left_) {
+        trial = trials.next(stream_, product);
+        changes =
+            (static_cast<int>(is_infected(trial.source)) >
+             (static_cast<int>(is_infected(trial.target)) & static_cast<int>(trial.source != trial.target)));
+      }
+      time_ -= std::log(product) * trials.mean_gap();
+      if (!(time_ < until)) {
+        time_ = until;
+        return false;
+      }
+      if (changes && (infected_count() > fewest_infected_ || trial.source != trial.target))
+        return flip(trial.target);
+    }
+    return false;
+  }
+
+  bool advance_sparse(double until) {
     while (events_left_ > 0) {
       // The group is chosen without a branch, as none could be predicted.
       double total = self_infection_.rate();
@@ -66,14 +115,6 @@ class MarkovEpidemic final : public Epidemic {
     return false;
   }
 
-  std::vector<int> infected_nodes() const override {
-    std::vector<int> nodes;
-    for (const Group& group : groups_)
-      nodes.insert(nodes.end(), group.members, group.members + group.infected);
-    return nodes;
-  }
-
- private:
   static constexpr int nobody = -1;
   static constexpr int cured = -2;
 
@@ -134,6 +175,8 @@ class MarkovEpidemic final : public Epidemic {
   }
 
   void forget_all() override {
+    is_dense_ = false;
+    if (dense_trials_) dense_trials_->forget();
     for (Group& group : groups_) group.infected = 0;
   }
 
@@ -151,6 +194,8 @@ class MarkovEpidemic final : public Epidemic {
   AliasTable link_choice_;
   std::vector<Group> groups_;
   std::vector<int> members_;
+  std::unique_ptr<DenseTrials> dense_trials_;
+  bool is_dense_ = false;  ///< While it is, the groups' members are not kept up.
 };
 
 }  // namespace

@@ -2,6 +2,7 @@
 // queue: the next one that comes before that curing, and not while the target is known to be infected still.
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "simulate/alias_table.hpp"
 #include "simulate/engines.hpp"
@@ -24,9 +25,7 @@ class RenewalEpidemic final : public Epidemic {
         time_ = until;
         return false;
       }
-      std::pop_heap(queue_.begin(), queue_.end(), IsLater());
-      const Event event = queue_.back();
-      queue_.pop_back();
+      const Event event = take_first();
       time_ = event.time;
       --events_left_;
       if (event.source == curing) {
@@ -76,6 +75,24 @@ class RenewalEpidemic final : public Epidemic {
     std::push_heap(queue_.begin(), queue_.end(), IsLater());
   }
 
+  /// As std::pop_heap, but the way down the heap takes no branch, since none could be predicted.
+  Event take_first() {
+    const Event first = queue_.front();
+    std::size_t hole = 0;
+    for (std::size_t child = 1; child + 2 < queue_.size(); child = 2 * hole + 1) {
+      child += static_cast<std::size_t>(queue_[child + 1].time < queue_[child].time);
+      queue_[std::exchange(hole, child)] = queue_[child];
+    }
+    if (2 * hole + 2 < queue_.size()) {
+      queue_[hole] = queue_[2 * hole + 1];
+      hole = 2 * hole + 1;
+    }
+    queue_[hole] = queue_.back();
+    std::push_heap(queue_.begin(), queue_.begin() + static_cast<std::ptrdiff_t>(hole) + 1, IsLater());
+    queue_.pop_back();
+    return first;
+  }
+
   void queue_self_infection() {
     queue({time_ + stream_.draw(Law()) / self_infection_.rate(), 0, outside, 0});
   }
@@ -90,7 +107,6 @@ class RenewalEpidemic final : public Epidemic {
   }
 
   void forget_all() override {
-    for (const int node : infected_nodes()) cured_at_[node] = 0;
     queue_.clear();
     if (self_infection_.rate() > 0) queue_self_infection();
   }
@@ -103,8 +119,7 @@ class RenewalEpidemic final : public Epidemic {
     const double beta = model_.rates().beta;
     const ContactGraph& graph = model_.graph();
     if (beta == 0) return;
-    const bool has_parts = graph.part_count() < graph.node_count();
-    if (!graph.weighted() && (has_parts || laws_.infection.kind() != Law::Kind::gamma))
+    if (!graph.weighted() && (has_parts_ || laws_.infection.kind() != Law::Kind::gamma))
       return start_like_links(node, period);
     graph.for_each_target(node, [&](int target, double weight) {
       const double mean_gap = 1 / (beta * weight);
@@ -120,9 +135,9 @@ class RenewalEpidemic final : public Epidemic {
     const double chance = laws_.infection.cdf(period / mean_gap);
     if (chance == 0) return;
     const double links_per_attempt = -1 / std::log1p(-chance);
-    const bool is_plain = graph.part_count() == graph.node_count();
+    const bool is_plain = !has_parts_;
     double skip = stream_.draw(Law()) * links_per_attempt;
-    for (const Link& link : graph.links_from(graph.part_of(node))) {
+    for (const Link& link : graph.links_from(is_plain ? node : graph.part_of(node))) {
       const double reach = is_plain ? 1 : graph.reach(link);
       for (; skip < reach; skip = std::floor(skip) + 1 + stream_.draw(Law()) * links_per_attempt) {
         int target = is_plain ? link.target : graph.first_node(link.target) + static_cast<int>(skip);
@@ -135,6 +150,7 @@ class RenewalEpidemic final : public Epidemic {
   }
 
   Model model_;
+  bool has_parts_ = model_.graph().part_count() < model_.node_count();
   Laws laws_;
   SelfInfection self_infection_;
   std::vector<double> cured_at_;

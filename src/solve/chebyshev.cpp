@@ -43,7 +43,13 @@ Owned<Vec> clenshaw(const Journey& journey, const std::vector<double>& c) {
   Owned<Vec> newer = generator.create_vector();
   Owned<Vec> older = generator.create_vector();
   Progress progress("forming the state");
-  for (std::size_t k = c.size(); k-- > 0;) {
+  std::size_t k = c.size();
+  Stage stage(
+      journey.checkpoint, "clenshaw", [&](Archive& archive) { archive(k); },
+      [&] {
+        return std::vector<Vec>{newer, older};
+      });
+  for (stage.resume(); k-- > 0; stage.offer()) {
     const double factor = k == 0 ? 1 : 2;
     generator.apply(Side::forward, newer, older, {factor / generator.max_exit_rate(), factor, -1});
     std::swap(newer, older);
@@ -75,7 +81,18 @@ std::size_t sum_series(const Journey& journey, const std::vector<std::vector<dou
   Progress progress("chebyshev");
   double previous_norm = 0;
   double passes = 0;  // Each weighted by its norm and its sensitivity.
-  for (std::size_t k = 0; k <= longest.size(); ++k) {
+  std::size_t k = 0;
+  Stage stage(
+      journey.checkpoint, "chebyshev", [&](Archive& archive) { archive(k, previous_norm, passes, result); },
+      [&] {
+        return std::vector<Vec>{term, other, result.state};
+      });
+  if (stage.resume() == Stage::Found::finished) {
+    result.state.reset();
+    return k;
+  }
+  for (; k <= longest.size(); ++k) {
+    stage.offer();
     Census census;
     const double factor = k == 0 ? 1 : 2;
     generator.apply(Side::forward, term, other,
@@ -93,6 +110,7 @@ std::size_t sum_series(const Journey& journey, const std::vector<std::vector<dou
       if (truncation <= journey.tolerance * survival / 4) {
         result.accuracy =
             accuracy_after(generator, truncation / survival, passes / survival, journey.tolerance);
+        if (result.state == nullptr) stage.finish();
         return k;
       }
     }
@@ -119,7 +137,7 @@ Propagation by_chebyshev(const Journey& journey) {
   }
   if (journey.keep_state && journey.spare_vector) result.state = generator.create_vector();
   const std::size_t terms = sum_series(journey, c, result);
-  if (journey.keep_state && !journey.spare_vector) {
+  if (journey.keep_state && result.state == nullptr) {
     c[latest(journey.times)].resize(terms);
     result.state = clenshaw(journey, c[latest(journey.times)]);
   }

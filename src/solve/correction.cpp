@@ -57,9 +57,10 @@ bool preconditioner_needs_entries() {
 
 void check_ksp_options(MPI_Comm comm) { create_ksp(comm, 30); }
 
-Correction::Correction(const Balance& balance, Vec x, int basis_size)
+Correction::Correction(const Balance& balance, Vec x, int basis_size, std::function<void()> between_steps)
     : balance_(balance),
       x_(x),
+      between_steps_(std::move(between_steps)),
       work_(balance.generator().create_vector()),
       residual_(balance.generator().create_vector()),
       correction_(balance.generator().create_vector()),
@@ -91,6 +92,7 @@ Correction::Correction(const Balance& balance, Vec x, int basis_size)
 }
 
 void Correction::multiply(Vec e, Vec result) const {
+  between_steps_();
   check(VecPointwiseMult(work_, x_, e));
   balance_.linearised(x_, work_, result);
   make_relative(result, x_, -1);
@@ -112,6 +114,7 @@ void Correction::precondition(Vec residual, Vec e) const {
 
 // The preconditioned operator is the identity minus a sweep, so it needs no product with the generator.
 void Correction::multiply_and_precondition(Vec direction, Vec result) const {
+  between_steps_();
   check(VecPointwiseMult(result, x_, direction));
   balance_.sweep_direction(x_, result);
   const double offset = entry_of(direction, anchor_) - entry_of(result, anchor_) / entry_of(x_, anchor_);

@@ -11,8 +11,8 @@ namespace sisq {
 /// preconditioner, one sweep, projects out.
 class Correction {
  public:
-  /// `x` must outlive it.
-  Correction(const Balance& balance, Vec x, int basis_size);
+  /// `x` must outlive it. `between_steps` is called in each step of KSP, while `x` is still as it was.
+  Correction(const Balance& balance, Vec x, int basis_size, std::function<void()> between_steps);
 
   /// Corrects `x` until KSP's residual has shrunk by `reduction`, and returns by how much the corrections
   /// differed.
@@ -26,6 +26,7 @@ class Correction {
 
   const Balance& balance_;
   Vec x_;
+  std::function<void()> between_steps_;
   Owned<Vec> work_;
   Owned<Vec> residual_;
   Owned<Vec> correction_;

@@ -112,10 +112,17 @@ Propagation by_krylov(const Journey& journey) {
   std::sort(order.begin(), order.end(), [&](auto a, auto b) { return journey.times[a] < journey.times[b]; });
   Progress progress("krylov");
   double time = 0;
-  for (const std::size_t j : order) {
+  std::size_t reached = 0;
+  int part = 1;
+  Stage stage(
+      journey.checkpoint, "krylov", [&](Archive& archive) { archive(reached, part, time, now, result); },
+      [&] { return std::vector<Vec>{x}; });
+  for (stage.resume(); reached < order.size(); ++reached, part = 1) {
+    const std::size_t j = order[reached];
     const double span = journey.times[j] - time;
     const auto parts = static_cast<int>(std::ceil(span / longest_step));
-    for (int part = 1; part <= parts; ++part) {
+    for (; part <= parts; ++part) {
+      stage.offer();
       const double error = advance(mfn, span / parts, x, y);
       std::swap(x, y);
       observe(error + 8 * (1 + rate * span / parts) * unit_roundoff);

@@ -99,8 +99,16 @@ Passage passage_by_iteration(const PassageQuestion& question, const SolveControl
   }
 
   const double aim = control.tolerance / (question.variance ? 100 : 1);
-  Occupancy top = occupancy(question, {.point = question.top_state}, control, aim / 10,
-                            keeps ? &control.warm->forward : nullptr);
+  Occupancy top{};
+  Stage first(control.checkpoint, "mean from the top",
+              [&](Archive& archive) { archive(top.mean, top.shape.error); });
+  if (first.resume() == Stage::Found::finished) {
+    const Stage skipped(control.checkpoint, "balance", {});  // It keeps the later stages' numbers.
+  } else {
+    top = occupancy(question, {.point = question.top_state}, control, aim / 4,
+                    keeps ? &control.warm->forward : nullptr);
+    if (!question.variance && question.generator.space().size() > 1 << 16) first.finish();
+  }
   if (!(top.shape.error < 1e-2)) return {0, 0, {}, {top.shape.error, false}};
   if (!keeps && !(question.variance && from_top)) top.shape.x.reset();
   question.generator.release(Side::forward);

@@ -152,6 +152,7 @@ PathwiseTime pathwise_time(const Generator& generator, const StartDistribution& 
   std::vector<double> density(early.size());
   Paths paths(generator, start);
   PathwiseTime result;
+  for (const double count : counts) result.counts.push_back(count / survival);
   double left_out = 0;
   Progress progress("pathwise spreading time");
   for (int level = 1; level < std::ssize(counts); ++level) {

@@ -20,8 +20,12 @@ class Iteration {
       : balance_(balance),
         x_(x),
         rounding_(row_rounding(balance.generator()) / 2),
-        progress_(name_of(control.method)) {
-    if (control.method != Solver::sweeps) correction_.emplace(balance, x, control.basis_size);
+        progress_(name_of(control.method)),
+        stage_(
+            control.checkpoint, "balance", [](Archive& /*archive*/) {}, [x] { return std::vector{x}; }) {
+    stage_.resume();  // Any positive vector is a valid guess, so it is the whole state.
+    if (control.method != Solver::sweeps)
+      correction_.emplace(balance, x, control.basis_size, [this] { stage_.offer(); });
   }
 
   /// Returns false if it stalled before `target`. `done` and `share` place this run in the whole task.
@@ -31,6 +35,7 @@ class Iteration {
     double best = INFINITY;
     double first = 0;
     for (int idle = 0, steps = 1;; ++steps) {
+      stage_.offer();
       change_ = balance_.improve(x_);
       changes.push_back(change_);
       if (changes.size() > window + 1) changes.pop_front();
@@ -81,6 +86,7 @@ class Iteration {
   double change_ = INFINITY;
   double amplification_ = 4;  ///< The error over the change per sweep.
   Progress progress_;
+  Stage stage_;
 };
 
 /// All entries of a small vector, and every 37th of a large one.

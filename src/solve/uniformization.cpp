@@ -69,6 +69,8 @@ class PoissonSum {
     done_ = true;
   }
 
+  void archive(Archive& archive) { archive(snapshot_, absorbed_, truncation_, done_); }
+
   Snapshot take() {
     snapshot_.absorbed = static_cast<double>(absorbed_);
     return std::move(snapshot_);
@@ -113,11 +115,15 @@ Owned<Vec> horner(const Journey& journey, const std::vector<double>& weights) {
   Owned<Vec> sum = generator.create_vector();
   Owned<Vec> work = generator.create_vector();
   Progress progress("forming the state");
-  for (auto weight = weights.rbegin(); weight != weights.rend(); ++weight) {
+  std::size_t left = weights.size();
+  Stage stage(
+      journey.checkpoint, "horner", [&](Archive& archive) { archive(left); },
+      [&] { return std::vector<Vec>{sum}; });
+  for (stage.resume(); left > 0; stage.offer()) {
     generator.apply(Side::forward, sum, work, {1 / UniformizedChain::rate_for(generator), 1, 0});
     std::swap(sum, work);
-    journey.start.add_to(sum, *weight);
-    progress.report(static_cast<double>(weight - weights.rbegin()) / static_cast<double>(weights.size()));
+    journey.start.add_to(sum, weights[--left]);
+    progress.report(1 - static_cast<double>(left) / static_cast<double>(weights.size()));
   }
   return sum;
 }
@@ -139,7 +145,19 @@ std::vector<double> run_chain(const Journey& journey, std::vector<PoissonSum>& s
   if (journey.keep_state && journey.spare_vector) result.state = journey.generator.create_vector();
   std::vector<double> weights;
   Progress progress("uniformization");
+  const auto scalars = [&](Archive& archive) {
+    archive(chain, weights, result);
+    for (PoissonSum& sum : sums) archive(sum);
+  };
+  Stage stage(journey.checkpoint, "uniformization", scalars, [&] {
+    return std::vector<Vec>{chain.state(), result.state};
+  });
+  if (stage.resume() == Stage::Found::finished) {
+    result.state.reset();
+    return weights;
+  }
   for (bool all_done = false; !all_done;) {
+    stage.offer();
     const Iterate& iterate = chain.next();
     const auto step = static_cast<double>(iterate.step);
     const std::optional<double> settled = settling.test(chain, iterate);
@@ -182,6 +200,7 @@ std::vector<double> run_chain(const Journey& journey, std::vector<PoissonSum>& s
     }
     progress.report(settling.hopeful() ? 0 : step / std::min(steps_for(last), most_steps));
   }
+  if (result.state == nullptr) stage.finish();
   return weights;
 }
 

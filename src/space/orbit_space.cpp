@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "sisq/petsc/aligned_array.hpp"
 #include "space/orbit_kernels.hpp"
 
 namespace sisq {
@@ -26,6 +27,7 @@ OrbitSpace::OrbitSpace(NodeClasses classes, const ClassGroup& group)
   }
   orbits_.reserve(static_cast<std::size_t>(group.orbit_count));
 
+  prefer_huge_pages(orbits_.data(), orbits_.capacity() * sizeof(std::uint64_t));
   std::vector images(count + 2, images_);
   enumerate(0, count, images, 0);
 

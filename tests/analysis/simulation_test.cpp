@@ -34,7 +34,8 @@ TEST(Simulation, BothEnginesHaveTheExactDistribution) {
                                   random_model(6, 0.4, 3, {.variant = Variant::msis}),
                                   {star_graph(40), {0.6}},
                                   {complete_graph(9), {0.3}},
-                                  {florentine_graph(), {0.8}}};
+                                  {florentine_graph(), {0.8}},
+                                  {ring_graph(4), {0.3}, Variant::msis}};
   for (const Model& model : models) {
     const Start start = model.node_count() == 9 ? Start::random_set(3) : Start::nodes({1});
     const auto exact = transient(world(), model, start, {{0.4, 2}});

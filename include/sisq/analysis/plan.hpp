@@ -7,6 +7,7 @@
 #include "sisq/io/text.hpp"
 #include "sisq/model/start.hpp"
 #include "sisq/solve/accuracy.hpp"
+#include "sisq/solve/checkpoint.hpp"
 #include "sisq/space/product_space.hpp"
 #include "sisq/space/reduction.hpp"
 #include "sisq/space/state_file.hpp"
@@ -27,6 +28,7 @@ struct Settings {
   std::optional<Ordering> ordering = {};    ///< Of an assembled matrix.
   std::optional<double> memory_limit = {};  ///< In bytes on each machine. The default is what is free.
   bool dry_run = false;                     ///< Only plan: the result then holds nothing but its RunInfo.
+  Checkpoint* checkpoint = nullptr;         ///< An open one, on the analysis's communicator.
 };
 
 /// How a result was obtained, and how good it is.
@@ -86,6 +88,9 @@ class Plan {
 
   /// Saves a vector of that generator once, with the model's rates beside `numbers`.
   void save(const StateFile& file, Vec state, std::map<std::string, double> numbers) const;
+
+  /// Null where each rank works by itself, which only small chains do.
+  Checkpoint* checkpoint() const;
 
   /// The plan alone.
   const RunInfo& info() const { return info_; }

@@ -31,6 +31,9 @@ struct SpreadingResult {
   std::vector<double> cdf = {};
   std::vector<double> pdf = {};
   std::vector<KnownValue> known = {};
+  /// On the complete graph and the star: the two approximations of the density, fitted to the mean.
+  std::vector<double> erlang_mixture_pdf = {};
+  std::vector<double> lognormal_pdf = {};
 };
 
 /// Throws BadInput if the target may never be reached. Collective.

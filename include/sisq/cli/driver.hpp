@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "sisq/cli/option_sweep.hpp"
 #include "sisq/cli/problem.hpp"
 #include "sisq/cli/report.hpp"
 #include "sisq/solve/long_run.hpp"
@@ -24,10 +25,13 @@ struct Run {
 /// What all drivers share: the problem's options, the sweep and the report.
 class Driver {
  public:
-  Driver(std::string program, std::string description, Needs needs, bool wants_help);
+  Driver(std::string program, std::string description, Needs needs, bool wants_help, OptionSweep& repeats);
 
   /// For the driver's own options. Read them all before sweep().
   Options& options() { return options_; }
+
+  /// Reads -checkpoint, and returns null if it is not given. sweep() opens it.
+  Checkpoint* read_checkpoint();
 
   bool wants_help() const { return wants_help_; }
 
@@ -47,18 +51,24 @@ class Driver {
  private:
   enum class Format { table, csv, json };
 
+  void run_all(const std::function<Record(const Run&)>& analyse);
+  Record run_one(const Run& given, double spectral_radius, const std::function<Record(const Run&)>& analyse);
   void write(const Report& report) const;
 
   MPI_Comm comm_;
   std::string program_;
   std::string description_;
   bool wants_help_;
+  OptionSweep& repeats_;
   Options options_;
   ProblemOptions problem_;
   Format format_ = Format::table;
   std::optional<std::string> output_;
   std::map<std::string, RateFinder> rate_finders_;
   WarmStart warm_start_;
+  std::optional<std::string> checkpoint_path_;
+  double checkpoint_interval_ = 600;
+  Checkpoint checkpoint_;
 };
 
 /// The whole of a driver's main(): starts PETSc, calls `body`, prints one message if it throws, and returns

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -31,7 +32,14 @@ class Options {
   std::optional<double> size(const Spec& spec);
   /// `a,b,c`, where each item may also be `start:step:stop`.
   std::optional<std::vector<double>> list(const Spec& spec);
-  bool flag(const std::string& name, const std::string& meaning);
+  /// An option that stands alone, or takes yes or no.
+  std::optional<bool> truth(const std::string& name, const std::string& meaning);
+  bool flag(const std::string& name, const std::string& meaning) {
+    return truth(name, meaning).value_or(false);
+  }
+
+  /// The options that have been read and were given, with their values.
+  const std::map<std::string, std::string>& values() const { return values_; }
 
   /// The enumerator whose place in `names` holds the value given.
   template <class Enum>
@@ -64,6 +72,7 @@ class Options {
                                      const std::string& meaning);
 
   std::vector<std::string> names_;
+  std::map<std::string, std::string> values_;
   std::string help_;
   std::vector<std::pair<std::function<void()>, bool>> solvers_;
 };

@@ -4,7 +4,7 @@
 
 #include "sisq/analysis/plan.hpp"
 #include "sisq/cli/options.hpp"
-#include "sisq/graph/graph_builder.hpp"
+#include "sisq/graph/read_graph.hpp"
 #include "sisq/model/model.hpp"
 
 namespace sisq {
@@ -30,7 +30,7 @@ class ProblemOptions {
   /// Collective.
   ContactGraph load_graph(MPI_Comm comm, Notes& notes) const;
   /// The model at β = 0. Collective.
-  Model load_model(MPI_Comm comm, const ContactGraph& graph) const;
+  Model load_model(MPI_Comm comm, const ContactGraph& graph, Notes& notes) const;
   Start start(const ContactGraph& graph) const;
 
   bool has_rate() const { return !rate_values_.empty(); }

@@ -6,6 +6,7 @@
 #include <variant>
 
 #include "sisq/graph/contact_graph.hpp"
+#include "sisq/io/archive.hpp"
 #include "sisq/io/text.hpp"
 
 namespace sisq {
@@ -28,6 +29,7 @@ struct Array {
   Axis columns = Axis::none;
   std::size_t width = 1;
   std::vector<double> values;
+  void archive(Archive& archive) { archive(rows, columns, width, values); }
   std::size_t height() const { return values.size() / width; }
 };
 
@@ -38,6 +40,8 @@ struct Record {
     std::string name;
     Value value;
     bool is_result = true;  ///< Otherwise it tells how the results were obtained.
+
+    void archive(Archive& archive);
   };
 
   void add(std::string name, Value value) { fields.push_back({std::move(name), std::move(value)}); }
@@ -50,8 +54,11 @@ struct Record {
   /// Null if there is no such field.
   const Value* find(const std::string& name) const;
 
+  void archive(Archive& archive) { archive(fields, notes); }
+
   std::vector<Field> fields;
   Notes notes;
+  std::optional<ContactGraph> graph = {};  ///< Where a sweep changes the graph.
 };
 
 /// All that a driver puts out.
@@ -74,6 +81,6 @@ void write_csv(const Report& report, std::ostream& out);
 void write_json(const Report& report, std::ostream& out);
 
 /// The name of place `i` along an axis other than time.
-std::string axis_label(const Report& report, Axis axis, std::size_t i);
+std::string axis_label(const Report& report, const Record& record, Axis axis, std::size_t i);
 
 }  // namespace sisq

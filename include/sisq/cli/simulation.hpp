@@ -14,6 +14,7 @@ struct SimulationQuestion {
   SimulationSettings settings = {};
   SpreadingOptions spreading = {};  ///< Its times and its stability bound serve the other measures too.
   std::string samples_path = {};
+  bool from_one_node = false;  ///< Whether the survival time from a random node is wanted too.
 };
 
 /// The measure decides which other options a simulation takes, so this is read before a driver is made.
@@ -26,6 +27,9 @@ Record simulate(const Run& run, const SimulationQuestion& question);
 
 MeanFieldOptions read_mean_field_options(Driver& driver);
 Record record_of(const MeanFieldResult& result);
+
+/// Adds `name` and `name_stderr`.
+void add_measured(Record& record, const std::string& name, Measured measured);
 
 Record record_of(const SimulatedCourse& result);
 Record record_of(const SimulatedTime& result);

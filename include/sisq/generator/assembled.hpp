@@ -5,6 +5,7 @@
 
 namespace sisq {
 
+class ChunkedRows;
 class SparseRows;
 
 /// The generator as a PETSc AIJ matrix with no spare entry, on any state space in its own order.
@@ -20,7 +21,7 @@ class AssembledGenerator : public Generator {
   LevelFlows level_flows(Vec x) const override;
   void scale_levels(Vec x, std::span<const double> factors) const override;
 
-  /// About the most bytes that one matrix takes on all ranks together, while it is built or after.
+  /// About the most bytes that one matrix takes on all ranks together, with its copy for sweeps.
   static double memory(const NodeClasses& classes, double states, int ranks);
 
  private:
@@ -33,6 +34,7 @@ class AssembledGenerator : public Generator {
   IndexRange owned_;
   // All of these are made on first use.
   mutable std::array<std::unique_ptr<SparseRows>, 2> rows_;
+  mutable std::array<std::unique_ptr<ChunkedRows>, 2> chunked_rows_;
   mutable std::vector<RowBuilder::Exits> exits_;
   mutable std::vector<int> levels_;
 };

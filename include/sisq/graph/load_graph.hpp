@@ -2,7 +2,7 @@
 
 #include <mpi.h>
 
-#include "sisq/graph/graph_builder.hpp"
+#include "sisq/graph/read_graph.hpp"
 
 namespace sisq {
 

@@ -2,38 +2,55 @@
 
 #include <mpi.h>
 
-#include <functional>
 #include <string>
 #include <string_view>
-#include <vector>
+
+#include "sisq/io/text.hpp"
 
 namespace sisq {
 
-/// The contents of a text file, with the name by which messages call it.
+/// The most bytes of a text file, also after decompression.
+constexpr std::size_t max_text_bytes = std::size_t{2} << 30;
+
+/// The contents of a text file in UTF-8, with the name by which messages call it.
 struct TextFile {
   std::string name;
   std::string text;
-};
-
-/// Reads a UTF-8 file on rank 0 and gives it to every rank. Collective.
-TextFile read_text_file(MPI_Comm comm, const std::string& path);
-
-/// A line of a text file, cut into fields. The fields point into the file's text.
-struct Row {
-  const TextFile* file = nullptr;
-  std::size_t line = 0;
-  std::vector<std::string_view> fields;
 
   /// "FILE, line N: ", to begin a message.
-  std::string where() const;
-
-  /// Field `index` as a number that is not negative. `what` names it in the error otherwise.
-  double non_negative(std::size_t index, std::string_view what) const;
+  std::string where(std::size_t line) const;
+  /// The line of a place in the text, from 1.
+  std::size_t line_at(std::size_t offset) const;
 };
 
-/// Visits the rows that hold something. Fields are separated by runs of the characters in `separators`.
-/// A field in double quotes may contain them. A field that begins with # or % starts a comment.
-void for_each_row(const TextFile& file, std::string_view separators,
-                  const std::function<void(const Row&)>& visit);
+/// Reads a file, plain or gzipped, on rank 0 and gives it to every rank. Collective.
+TextFile read_text_file(MPI_Comm comm, const std::string& path, const std::string& encoding = {},
+                        Notes* notes = nullptr);
+
+/// `bytes` as UTF-8 with \n for each line end, and plain blanks for no-break ones. Without an `encoding`, the
+/// bytes' own marks decide; what is then not UTF-8 is taken as Windows-1252, which `notes` says.
+TextFile decode_text(const std::string& name, std::string bytes, const std::string& encoding, Notes& notes);
+
+/// Walks through the lines of a text.
+class Lines {
+ public:
+  explicit Lines(const TextFile& file) : rest_(file.text) {}
+
+  /// Returns false at the end.
+  bool next() {
+    if (rest_.empty()) return false;
+    text_ = rest_.substr(0, rest_.find('\n'));
+    rest_.remove_prefix(std::min(rest_.size(), text_.size() + 1));
+    ++number_;
+    return true;
+  }
+  std::string_view text() const { return text_; }
+  std::size_t number() const { return number_; }
+
+ private:
+  std::string_view rest_;
+  std::string_view text_;
+  std::size_t number_ = 0;
+};
 
 }  // namespace sisq

@@ -4,6 +4,9 @@
 
 namespace sisq {
 
+/// Asks for huge pages under memory that has not been written yet.
+void prefer_huge_pages(void* memory, std::size_t bytes);
+
 /// Doubles that start as zeros, aligned to a page, on huge pages where the system grants them.
 class AlignedArray {
  public:

@@ -8,7 +8,7 @@
 namespace sisq {
 
 /// The kinds of failure. The values are the drivers' exit statuses.
-enum class Status { internal = 1, bad_input = 2, limit_exceeded = 3, not_converged = 4 };
+enum class Status { internal = 1, bad_input = 2, limit_exceeded = 3, not_converged = 4, interrupted = 130 };
 
 /// Joins its arguments as an output stream would.
 template <class... Parts>

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "sisq/solve/accuracy.hpp"
+#include "sisq/solve/checkpoint.hpp"
 #include "sisq/space/start_distribution.hpp"
 #include "sisq/theory/wide.hpp"
 
@@ -33,6 +34,7 @@ struct SolveControl {
   int basis_size =
       0;  ///< GMRES restarts after this many steps. 0 means BiCGStab, which is leaner and as fast.
   WarmStart* warm = nullptr;
+  Checkpoint* checkpoint = nullptr;
 };
 
 /// The vectors that an iterative method holds for one solve.

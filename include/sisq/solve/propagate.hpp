@@ -6,6 +6,7 @@
 
 #include "sisq/io/text.hpp"
 #include "sisq/solve/accuracy.hpp"
+#include "sisq/solve/checkpoint.hpp"
 #include "sisq/space/start_distribution.hpp"
 
 // s(t) = exp(t Qᵀ) s(0) at many times in one pass. docs/methods.md derives the errors. All is collective.
@@ -26,6 +27,7 @@ struct Journey {
   bool spare_vector = true;  ///< Without a third vector, `keep_state` takes a second pass.
   /// Stops the chain at other states than the healthy one. Only uniformization can.
   Drain drain = {};
+  Checkpoint* checkpoint = nullptr;
 };
 
 /// The distribution at one time.
@@ -37,6 +39,11 @@ struct Snapshot {
   double absorbed = 0;  ///< The probability that the chain has stopped.
   /// If not, survival is less likely than the tolerance, and the census is empty.
   bool conditional_known = true;
+
+  void archive(Archive& archive) {
+    archive(census.levels, census.mean_counts, census.extinction_flow, census.norm, log_scale, absorbed,
+            conditional_known);
+  }
 };
 
 struct Propagation {
@@ -45,6 +52,9 @@ struct Propagation {
   std::string method;
   Notes notes = {};
   Owned<Vec> state = {};
+
+  /// All but the state.
+  void archive(Archive& archive) { archive(snapshots, accuracy.error, accuracy.is_bound, notes); }
 };
 
 enum class Propagator { automatic, krylov, uniformization, chebyshev };

@@ -25,6 +25,7 @@ struct PathwiseTime {
   std::vector<double> cdf;
   std::vector<double> pdf;
   Accuracy accuracy;
+  std::vector<double> counts;  ///< The distribution at the horizon, given survival.
 };
 
 /// The first time that a path which is alive at `horizon` has as many infected nodes as it has then. It holds

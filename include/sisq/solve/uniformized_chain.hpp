@@ -36,6 +36,10 @@ class UniformizedChain {
   /// conditioned distribution settles, and no entry grows faster in any later step.
   double excess_growth() const;
 
+  /// What the next step needs.
+  void archive(Archive& archive) { archive(log_scale_, held_, absorbed_next_, iterate_.step); }
+  Vec state() const { return following_; }
+
  private:
   const Generator& generator_;
   Drain drain_;

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "sisq/cli/report.hpp"
+
+namespace sisq {
+
+/// `-sweep LIST` repeats a driver's work with each item in place of `{}` in the other options. An item such
+/// as `100/0.02` has several parts, which `{1}`, `{2}` and so on stand for. All repeats go into one report.
+class OptionSweep {
+ public:
+  /// Reads the options database.
+  OptionSweep();
+
+  bool is_given() const { return !items_.empty(); }
+  std::size_t count() const { return std::max<std::size_t>(1, items_.size()); }
+  std::size_t index() const { return index_; }
+  const std::string& item() const { return items_[index_]; }
+
+  /// Puts an item into the options database.
+  void select(std::size_t index);
+
+  /// Adds the present item's parts as `sweep_1`, `sweep_2` and so on.
+  void describe(Record& record) const;
+
+  /// The options as they were given.
+  const std::string& options() const { return options_; }
+
+  /// What the repeats so far have found.
+  std::optional<Report> report;
+
+ private:
+  std::string options_;
+  std::vector<std::string> items_;
+  std::vector<std::pair<std::string, std::string>>
+      patterns_;  ///< The options whose values have a place to fill.
+  std::size_t index_ = 0;
+};
+
+}  // namespace sisq

@@ -1,0 +1,1 @@
+"""Figures from the JSON results of sisq's drivers."""

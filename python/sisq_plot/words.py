@@ -1,0 +1,32 @@
+"""What fields are called on axes and in legends."""
+from .results import Result, Run
+
+NAMES = {
+    "times": "time t", "tau": "τ", "tau_rel": "τ·λ₁", "nodes": "nodes N", "mean": "mean time",
+    "log10_mean": "log₁₀ mean time", "decay_rate": "decay rate |ζ|", "log10_decay_rate": "log₁₀ |ζ|",
+    "conditional_prevalence": "prevalence given survival", "extinction_density": "density of the survival time",
+    "pdf": "probability density", "histogram": "probability density", "cdf": "cumulative probability",
+    "count_distribution": "probability", "given_prevalence": "prevalence", "given_attempts": "E[M]",
+    "nimfa": "NIMFA", "hmf": "heterogeneous mean field", "bin_centres": "time t", "mean_from_node": "mean time",
+    "node_probability": "probability of infection", "steady_node_probability": "steady probability of infection",
+}
+
+
+def name_of(field: str, result: Result) -> str:
+    if not field.startswith("sweep_"):
+        return NAMES.get(field, field.replace("_", " "))
+    if field == "sweep_1" and result.item_name:
+        return result.item_name
+    option, _, pattern = result.swept_option(field).partition(" ")
+    family = pattern.partition(":")[0]
+    if option in ("-infection", "-curing") and "{" not in family:
+        return {"lognormal": "σ", "uniform": "width"}.get(family, "shape α")
+    if option == "-graph":
+        return "graph" if "{" in family else "side" if family in ("grid", "torus") else "N"
+    return name_of(option.removeprefix("-"), result) if option else "item"
+
+
+def describe(run: Run, fields: list[str], result: Result) -> list[str]:
+    """As in ['N = 100', 'τ = 0.5']."""
+    values = [(field, run.field(field)) for field in fields]
+    return [value if isinstance(value, str) else f"{name_of(field, result)} = {value:.4g}" for field, value in values]

@@ -1,0 +1,46 @@
+#include "cli/fingerprint.hpp"
+
+#include <zlib.h>
+
+#include <fstream>
+
+#include "sisq/petsc/collective.hpp"
+#include "sisq/petsc/error.hpp"
+
+namespace sisq {
+
+std::string fingerprint(MPI_Comm comm, const std::string& program, const Options& options, const Model& model,
+                        const Start& start) {
+  std::map<std::string, std::string> given = options.values();
+  for (const char* name : {"-graph", "-node_rates", "-start_state", "-output", "-format", "-checkpoint",
+                           "-checkpoint_interval", "-memory_limit"})
+    given.erase(name);
+  std::string text = program;
+  for (const auto& [name, value] : given) text += concat(' ', name, ' ', value);
+
+  uLong crc = 0;
+  const auto add = [&](const void* data, std::size_t bytes) {
+    crc = crc32_z(crc, static_cast<const Bytef*>(data), bytes);
+  };
+  const ContactGraph& graph = model.graph();
+  for (int node = 0; node < model.node_count(); ++node) {
+    const std::string entry =
+        concat(graph.label(node), ' ', graph.part_of(node), ' ', format_exact(model.curing_rate(node)), ' ',
+               format_exact(model.self_infection_rate(node)), '\n');
+    add(entry.data(), entry.size());
+  }
+  for (int part = 0; part < graph.part_count(); ++part) {
+    for (const Link& link : graph.links_from(part)) add(&link, sizeof link);
+  }
+  if (start.kind() == Start::Kind::saved && rank_of(comm) == 0) {
+    std::vector<char> piece(1 << 20);
+    for (std::ifstream file(start.path(), std::ios::binary);
+         file.read(piece.data(), std::ssize(piece)).gcount() > 0;)
+      add(piece.data(), file.gcount());
+  }
+  text += concat(", on ", model.node_count(), " nodes with checksum ", crc);
+  broadcast(comm, text);
+  return text;
+}
+
+}  // namespace sisq

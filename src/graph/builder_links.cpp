@@ -1,0 +1,105 @@
+#include <algorithm>
+
+#include "graph/graph_builder.hpp"
+#include "sisq/io/table.hpp"
+
+namespace sisq {
+
+double GraphBuilder::weight_of(std::string_view text, std::size_t line) const {
+  const auto weight = Table::number(trim(text));
+  if (!options.use_weights) return weight.value_or(1);
+  if (!weight || *weight < 0)
+    refuse(line, "the weight ", in_quotes(text),
+           " is not a number of 0 or more; -weights ignore passes over it");
+  return *weight;
+}
+
+void GraphBuilder::add_link(int source, int target, double weight, std::size_t line, Direction direction) {
+  if (listings_.size() == max_listed_links)
+    throw LimitExceeded(file.where(line), "more than ", max_listed_links, " links");
+  listings_.push_back({{source, target, options.use_weights || weight == 0 ? weight : 1},
+                       static_cast<std::uint32_t>(line),
+                       direction});
+}
+
+int GraphBuilder::chosen_graph(int count) const {
+  if (count > 1 && !options.index)
+    throw BadInput(file.name, " holds ", count, " graphs or relations; choose one with -graph_index, from 1");
+  const int index = options.index.value_or(1);
+  if (index < 1 || index > count)
+    throw BadInput(file.name, " holds ", count, count == 1 ? " graph" : " graphs", ", so there is no number ",
+                   index);
+  return index - 1;
+}
+
+bool GraphBuilder::settle_directions() {
+  const auto is_one_way = [&](const Listing& listing) {
+    return listing.direction == Direction::unstated
+               ? options.directed.value_or(false)
+               : listing.direction == Direction::one_way && options.directed.value_or(true);
+  };
+  const bool directed = std::any_of(listings_.begin(), listings_.end(), is_one_way);
+  if (!directed && options.directed.value_or(false) && !listings_.empty())
+    note("it says that its links act both ways, so -directed changes nothing");
+  for (std::size_t i = 0, count = listings_.size(); i < count; ++i) {
+    Listing turned = listings_[i];
+    std::swap(turned.link.source, turned.link.target);
+    if (directed && !is_one_way(turned)) listings_.push_back(turned);
+    if (!directed && turned.link.source < turned.link.target) listings_[i] = turned;
+  }
+  return directed;
+}
+
+std::vector<Link> GraphBuilder::merge_repeats(bool directed) {
+  std::stable_sort(listings_.begin(), listings_.end(), [](const Listing& a, const Listing& b) {
+    return std::tie(a.link.source, a.link.target, a.line) < std::tie(b.link.source, b.link.target, b.line);
+  });
+  std::vector<Link> links;
+  links.reserve(listings_.size());
+  std::size_t first_line = 0;
+  for (const auto& [link, line, direction] : listings_) {
+    if (links.empty() || links.back().source != link.source || links.back().target != link.target) {
+      links.push_back(link);
+      first_line = line;
+      continue;
+    }
+    double& weight = links.back().weight;
+    if (options.repeats == Repeats::sum) weight += link.weight;
+    if (options.repeats == Repeats::max) weight = std::max(weight, link.weight);
+    if (options.repeats == Repeats::refuse && weight != link.weight) {
+      refuse(line, "the pair ", in_quotes(labels_[link.source]), ", ", in_quotes(labels_[link.target]),
+             " has weight ", link.weight, " here and ", weight, " on line ", first_line,
+             "; choose with -repeats sum, max or first",
+             directed || direction != Direction::unstated ? "" : ", or give -directed");
+    }
+  }
+  if (links.size() < listings_.size()) {
+    note("links that repeat a pair: ", listings_.size() - links.size(),
+         options.repeats == Repeats::sum ? "; their weights were added"
+                                         : "; each pair counts once (-repeats sum adds them)");
+  }
+  return links;
+}
+
+ContactGraph GraphBuilder::build() {
+  if (labels_.empty()) throw BadInput(file.name, " holds no nodes");
+  if (names_.empty()) merge_spellings();
+  use_names();
+  order_nodes();
+  const auto loops = std::count_if(listings_.begin(), listings_.end(), [](const Listing& l) {
+    return l.link.source == l.link.target && l.link.weight != 0;
+  });
+  std::erase_if(listings_, [](const Listing& listing) { return listing.link.source == listing.link.target; });
+  if (loops > 0) note("self-loops dropped: ", loops);
+  const bool directed = settle_directions();
+  std::vector<Link> links = merge_repeats(directed);
+  listings_ = std::vector<Listing>();
+  if (const auto zeros = std::erase_if(links, [](const Link& link) { return link.weight == 0; }))
+    note("pairs of weight 0, which are not links: ", zeros);
+  return {node_count(),
+          std::move(links),
+          directed,
+          {std::make_move_iterator(labels_.begin()), std::make_move_iterator(labels_.end())}};
+}
+
+}  // namespace sisq

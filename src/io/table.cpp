@@ -1,0 +1,158 @@
+#include "sisq/io/table.hpp"
+
+#include <algorithm>
+
+#include "sisq/petsc/error.hpp"
+
+namespace sisq {
+namespace {
+
+constexpr std::size_t head_rows = 200;
+constexpr auto npos = std::string_view::npos;
+
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+/// Whether `sign` could group the thousands here, as in 12,500.
+bool groups_thousands(std::string_view field, char sign) {
+  const std::size_t place = field.find(sign);
+  return place >= 1 && place <= 3 && field.size() == place + 4 && field[0] != '0' &&
+         std::count_if(field.begin(), field.end(), is_digit) + 1 == std::ssize(field);
+}
+
+bool is_label_with_hash(std::string_view field) {
+  return field.size() > 1 && field[0] == '#' && field[1] != ' ' && field[1] != '\t' && field[1] != '#';
+}
+
+std::vector<std::string_view> words_of(std::string_view text) {
+  Row row;
+  return cut_line(text, ' ', row) && row.unescaped.empty() ? row.fields : std::vector<std::string_view>();
+}
+
+/// Whether a line reads better at its blanks: all its commas are decimal ones, or its tabs stand among
+/// numbers.
+bool is_blank_separated(std::string_view line, char separator, std::size_t least_columns) {
+  const std::vector<std::string_view> words = words_of(line);
+  const auto is_number = [](std::string_view word) { return Table::number(word).has_value(); };
+  if (separator == '\t') return words.size() > 1 && std::all_of(words.begin(), words.end(), is_number);
+  return separator == ',' && words.size() >= least_columns &&
+         std::all_of(words.begin(), words.end(),
+                     [&](std::string_view word) { return word.find(',') == npos || is_number(word); });
+}
+
+}  // namespace
+
+std::string plain_name(std::string_view name) {
+  std::string plain = lower_case(name);
+  std::erase_if(plain, [](char c) { return !is_digit(c) && (c < 'a' || c > 'z') && (c & 0x80) == 0; });
+  return plain;
+}
+
+Table::Table(const TextFile& file, std::size_t least_columns, bool decimal_comma)
+    : file_(file), decimal_comma_(decimal_comma) {
+  find_separator(least_columns);
+  Row row;
+  for (Lines lines(file); !has_hash_labels_ && lines.next();) {
+    if (lines.text().find('#', 1) == npos || trim(lines.text()).starts_with("# ") ||
+        !cut_line(lines.text(), separator_, row))
+      continue;
+    has_hash_labels_ = row.fields.size() > 1 && is_label_with_hash(row.fields[1]);
+  }
+  std::size_t leading_empty = SIZE_MAX;
+  for (Lines lines(file); head_.size() < head_rows && lines.next();) {
+    if (head_.empty() && is_comment(lines.text())) preamble_.push_back(trim(trim(lines.text()).substr(1)));
+    Row& next = head_.emplace_back();
+    if (!read_row(lines, next)) {
+      head_.pop_back();
+      continue;
+    }
+    const auto filled = std::find_if(next.fields.begin(), next.fields.end(),
+                                     [](std::string_view field) { return !field.empty(); });
+    leading_empty = std::min<std::size_t>(leading_empty, filled - next.fields.begin());
+    for (const std::string_view field : next.fields)
+      decimal_comma_ |= field.find(',') != npos && number(field) && !groups_thousands(field, ',');
+  }
+  leading_empty_ = head_.empty() ? 0 : leading_empty;
+  for (Row& kept : head_)
+    kept.fields.erase(kept.fields.begin(), kept.fields.begin() + static_cast<std::ptrdiff_t>(leading_empty_));
+}
+
+void Table::find_separator(std::size_t least_columns) {
+  std::vector<std::string_view> sample;
+  for (Lines lines(file_); sample.size() < head_rows && lines.next();) {
+    const std::string_view line = trim(lines.text());
+    if (lines.number() == 1 && lines.text().starts_with("sep=") && lines.text().size() == 5) {
+      separator_ = lines.text()[4];
+      return;
+    }
+    if (line.find_first_not_of(",;|\t ") != npos && !(is_comment(line) && !is_label_with_hash(line)))
+      sample.push_back(lines.text());
+  }
+  std::size_t best = 0;
+  Row row;
+  for (const char candidate : {'\t', ';', '|', ','}) {
+    std::size_t cut = 0;
+    std::size_t uncut = 0;
+    bool is_needed = false;
+    for (const std::string_view line : sample) {
+      const bool cuts =
+          cut_line(line, candidate, row) && (row.fields.size() > 1 || trim(line).ends_with(candidate));
+      // Lines before the first that it cuts may be a title.
+      (cuts ? cut : uncut) += cuts || (cut > 0 && words_of(line).size() > 1) ? 1 : 0;
+      const bool is_same_at_blanks = candidate == '\t' && cuts && row.fields == words_of(line);
+      is_needed |= cuts && !is_same_at_blanks && !is_blank_separated(line, candidate, least_columns);
+    }
+    const bool fits = candidate == '\t' ? uncut == 0 && 2 * cut >= sample.size() : cut > uncut;
+    if (!fits || cut <= best) continue;
+    best = cut;
+    separator_ = is_needed ? candidate : ' ';
+  }
+}
+
+bool Table::is_comment(std::string_view line) const {
+  line = trim(line);
+  return line.starts_with('%') || line.starts_with("//") ||
+         (line.starts_with('#') && !(has_hash_labels_ && is_label_with_hash(line)));
+}
+
+bool Table::read_row(const Lines& lines, Row& row) const {
+  if (is_comment(lines.text()) || (lines.number() == 1 && lines.text().starts_with("sep="))) return false;
+  row.line = lines.number();
+  if (!cut_line(lines.text(), separator_, row))
+    throw BadInput(file_.where(row.line), "a quotation mark is not closed at the end of its field");
+  for (const std::string_view field : row.fields) {
+    if (field.size() > max_field_bytes)
+      throw LimitExceeded(file_.where(row.line), "a field is longer than ", max_field_bytes, " bytes");
+  }
+  for (std::size_t i = 0; i < leading_empty_ && !row.fields.empty() && row.fields[0].empty(); ++i)
+    row.fields.erase(row.fields.begin());
+  return !row.fields.empty();
+}
+
+void Table::for_each_row(std::size_t first_line, const std::function<bool(const Row&)>& visit) const {
+  Row row;
+  for (Lines lines(file_); lines.next();) {
+    if (lines.number() >= first_line && read_row(lines, row) && !visit(row)) return;
+  }
+}
+
+std::optional<double> Table::number(std::string_view field) {
+  if (const auto value = parse_number(field)) return value;
+  if (field.find(',') == npos || !is_digit(field.back()) || field[0] == ',') return {};
+  std::string pointed(field);
+  pointed[field.find(',')] = '.';
+  return parse_number(pointed);
+}
+
+double Table::non_negative(std::string_view field, std::size_t line, std::string_view what) const {
+  const auto value = number(field);
+  if (!value || *value < 0)
+    throw BadInput(file_.where(line), "the ", what, " ", in_quotes(field), " is not a number of 0 or more");
+  if (groups_thousands(field, decimal_comma_ ? '.' : ',')) {
+    throw BadInput(file_.where(line), "in the ", what, " ", in_quotes(field),
+                   " the sign may mark decimals or thousands; save numbers without a thousands sign",
+                   decimal_comma_ ? "" : ", or give -decimal_comma");
+  }
+  return *value;
+}
+
+}  // namespace sisq

@@ -1,0 +1,129 @@
+#include "sisq/solve/checkpoint.hpp"
+
+#include <csignal>
+
+#include "sisq/io/text.hpp"
+#include "sisq/petsc/collective.hpp"
+
+namespace sisq {
+namespace {
+
+constexpr std::array stop_signals{SIGTERM, SIGINT};
+
+volatile std::sig_atomic_t stop_is_asked = 0;
+
+/// A second signal ends the process at once.
+void ask_to_stop(int signal) {
+  stop_is_asked = 1;
+  std::signal(signal, SIG_DFL);
+}
+
+std::vector<Index> sizes_of(const std::vector<Vec>& vectors) {
+  std::vector<Index> sizes;
+  for (Vec vector : vectors) {
+    PetscInt size = 0;
+    check(VecGetSize(vector, &size));
+    sizes.push_back(size);
+  }
+  return sizes;
+}
+
+std::string packed(const std::function<void(Archive&)>& list) {
+  Archive archive;
+  list(archive);
+  return archive.bytes();
+}
+
+}  // namespace
+
+bool Checkpoint::open(MPI_Comm comm, std::string path, std::string problem, double interval) {
+  comm_ = comm;
+  path_ = std::move(path);
+  interval_ = interval;
+  contents_.problem = std::move(problem);
+  since_written_ = {};
+  return load();
+}
+
+void Checkpoint::begin_part(const std::string& name) {
+  part_ = name;
+  stages_begun_ = 0;
+}
+
+void Checkpoint::keep(const std::string& part, const std::function<void(Archive&)>& results) {
+  contents_.finished.insert(contents_.finished.end(), {part, packed(results)});
+  if (part != part_) return;
+  contents_ = {contents_.problem, contents_.finished, {}, {}, {}};
+  write({});
+}
+
+bool Checkpoint::recall(const std::string& part, const std::function<void(Archive&)>& results) const {
+  for (std::size_t i = 0; i + 1 < contents_.finished.size(); i += 2) {
+    if (contents_.finished[i] != part) continue;
+    Archive archive(contents_.finished[i + 1]);
+    results(archive);
+    return true;
+  }
+  return false;
+}
+
+Stage::Stage(Checkpoint* checkpoint, const std::string& name, std::function<void(Archive&)> scalars,
+             std::function<std::vector<Vec>()> vectors)
+    : checkpoint_(checkpoint), scalars_(std::move(scalars)), vectors_(std::move(vectors)) {
+  if (checkpoint_ == nullptr) return;
+  // The padding makes the names of one part's stages sort in their order.
+  const std::string number = std::to_string(++checkpoint_->stages_begun_);
+  name_ = concat(checkpoint_->part_, '/', std::string(10 - number.size(), '0'), number, '/', name);
+  for (std::size_t i = 0; i < stop_signals.size(); ++i)
+    earlier_handlers_[i] = std::signal(stop_signals[i], ask_to_stop);
+}
+
+Stage::~Stage() {
+  for (std::size_t i = 0; checkpoint_ != nullptr && i < stop_signals.size(); ++i)
+    std::signal(stop_signals[i], earlier_handlers_[i]);
+}
+
+std::vector<Vec> Stage::present_vectors() const {
+  std::vector<Vec> vectors = vectors_ ? vectors_() : std::vector<Vec>();
+  std::erase(vectors, nullptr);
+  return vectors;
+}
+
+Stage::Found Stage::resume() {
+  if (checkpoint_ == nullptr) return Found::nothing;
+  if (checkpoint_->recall(name_, scalars_)) return Found::finished;
+  const Checkpoint::Contents& contents = checkpoint_->contents_;
+  const std::vector<Vec> vectors = present_vectors();
+  if (contents.stage != name_ || contents.vector_sizes != sizes_of(vectors)) return Found::nothing;
+  Archive archive(contents.scalars);
+  scalars_(archive);
+  checkpoint_->read_vectors(vectors);
+  return Found::under_way;
+}
+
+void Stage::offer() {
+  if (checkpoint_ == nullptr) return;
+  const bool is_due = checkpoint_->since_written_.seconds() >= checkpoint_->interval_;
+  const double urgency = max_over_ranks(checkpoint_->comm_, stop_is_asked != 0 ? 2 : is_due ? 1 : 0);
+  Checkpoint::Contents& contents = checkpoint_->contents_;
+  // A stage that is only being repeated must not replace a later one.
+  const bool is_ahead =
+      name_.substr(0, name_.rfind('/')) >= contents.stage.substr(0, contents.stage.rfind('/'));
+  if (urgency > 0 && is_ahead) {
+    const std::vector<Vec> vectors = present_vectors();
+    contents.stage = name_;
+    contents.scalars = packed(scalars_);
+    contents.vector_sizes = sizes_of(vectors);
+    checkpoint_->write(vectors);
+  }
+  if (urgency < 2) return;
+  stop_is_asked = 0;
+  throw Error(Status::interrupted,
+              concat("stopped by a signal; the same command goes on from ", in_quotes(checkpoint_->path_)));
+}
+
+void Stage::finish() {
+  if (checkpoint_ != nullptr) checkpoint_->keep(name_, scalars_);
+}
+
+}  // namespace sisq

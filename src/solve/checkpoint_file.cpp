@@ -1,0 +1,144 @@
+// The file: a line of text with the format, the length of the contents, the contents, each vector in the
+// order of its states, and a CRC-32 of all that. Rank 0 reads and writes it, a piece at a time.
+#include <zlib.h>
+
+#include <filesystem>
+#include <fstream>
+
+#include "sisq/io/atomic_file.hpp"
+#include "sisq/io/text.hpp"
+#include "sisq/petsc/collective.hpp"
+#include "sisq/solve/checkpoint.hpp"
+
+namespace sisq {
+namespace {
+
+constexpr Index checkpoint_piece = 1 << 19;
+constexpr std::string_view signature = "sisq checkpoint ";
+
+std::uint64_t updated_crc(std::uint64_t crc, std::string_view bytes) {
+  return crc32_z(crc, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
+}
+
+template <class Value>
+std::string_view bytes_of(const Value* values, std::size_t count = 1) {
+  return {reinterpret_cast<const char*>(values), count * sizeof(Value)};
+}
+
+/// Calls `visit(piece, first, shared)` for each piece of a vector, where `shared` is this rank's part of it.
+template <class Visit>
+void for_each_piece(Vec vector, const Visit& visit) {
+  PetscInt size = 0;
+  check(VecGetSize(vector, &size));
+  const IndexRange owned = owned_range(vector);
+  for (Index first = 0; first < size; first += checkpoint_piece) {
+    std::vector<double> piece(std::min<Index>(checkpoint_piece, size - first));
+    visit(piece, first,
+          IndexRange{std::max(first, owned.begin), std::min(first + std::ssize(piece), owned.end)});
+  }
+}
+
+/// The contents, and where the vectors begin.
+std::pair<std::string, Index> read_checked(const std::string& path) {
+  std::ifstream file(path, std::ios::binary);
+  std::string line(signature.size() + 2, '\0');
+  const std::size_t count = file.read(line.data(), std::ssize(line)).gcount();
+  if (!signature.starts_with(line.substr(0, std::min(count, signature.size()))))
+    throw BadInput(in_quotes(path), " is not a checkpoint of sisq; name another file");
+  if (file && line != concat(signature, Checkpoint::format, '\n'))
+    throw BadInput(in_quotes(path), " is a checkpoint of a later version of sisq");
+
+  std::uint64_t crc = 0;
+  std::uint64_t stored = 1;
+  std::string piece(1 << 22, '\0');
+  file.seekg(0);
+  for (auto left = static_cast<Index>(std::filesystem::file_size(path)) - 8; file && left > 0;
+       left -= file.gcount()) {
+    file.read(piece.data(), std::min(left, std::ssize(piece)));
+    crc = updated_crc(crc, std::string_view(piece).substr(0, file.gcount()));
+  }
+  file.read(reinterpret_cast<char*>(&stored), sizeof stored);
+  std::uint64_t length = 0;
+  file.seekg(std::ssize(line)).read(reinterpret_cast<char*>(&length), sizeof length);
+  if (!file || crc != stored || length > std::filesystem::file_size(path))
+    throw BadInput("the checkpoint ", in_quotes(path), " is truncated or damaged; delete it to start afresh");
+  std::string contents(length, '\0');
+  file.read(contents.data(), std::ssize(contents));
+  return {contents, file.tellg()};
+}
+
+}  // namespace
+
+bool Checkpoint::load() {
+  std::string packed;
+  on_first_rank(comm_, [&] {
+    if (std::filesystem::is_regular_file(path_)) std::tie(packed, vectors_offset_) = read_checked(path_);
+    check_writable(path_);
+  });
+  broadcast(comm_, packed);
+  if (packed.empty()) return false;
+  const std::string problem = contents_.problem;
+  Archive{packed}(contents_);
+  if (contents_.problem != problem) {
+    throw BadInput("the checkpoint ", in_quotes(path_), " belongs to another problem (", contents_.problem,
+                   "); name another file, or delete it");
+  }
+  return true;
+}
+
+void Checkpoint::write(const std::vector<Vec>& vectors) {
+  std::optional<AtomicFile> file;
+  std::uint64_t crc = 0;
+  const auto append = [&](std::string_view bytes) {
+    on_first_rank(comm_, [&] {
+      if (!file) file.emplace(path_);
+      file->write(bytes);
+      crc = updated_crc(crc, bytes);
+    });
+  };
+  Archive packed;
+  packed(contents_);
+  const std::uint64_t length = packed.bytes().size();
+  append(concat(signature, format, '\n', bytes_of(&length), packed.bytes()));
+  for (Vec vector : vectors) {
+    const ReadView entries(vector);
+    for_each_piece(vector, [&](std::vector<double>& piece, Index first, IndexRange shared) {
+      for (Index i = shared.begin, own = owned_range(vector).begin; i < shared.end; ++i)
+        piece[i - first] = entries[i - own];
+      sum_over_ranks(comm_, piece);
+      append(bytes_of(piece.data(), piece.size()));
+    });
+  }
+  const std::uint64_t total = crc;
+  append(bytes_of(&total));
+  on_first_rank(comm_, [&] {
+    if (file) file->commit();
+  });
+  since_written_ = {};
+}
+
+void Checkpoint::read_vectors(const std::vector<Vec>& vectors) const {
+  std::ifstream file;
+  if (rank_of(comm_) == 0) file.open(path_, std::ios::binary);
+  file.seekg(vectors_offset_);
+  for (Vec vector : vectors) {
+    const WriteView entries(vector);
+    for_each_piece(vector, [&](std::vector<double>& piece, Index first, IndexRange shared) {
+      on_first_rank(comm_, [&] {
+        if (!file.read(reinterpret_cast<char*>(piece.data()), std::ssize(piece) * 8))
+          throw BadInput("cannot read the checkpoint ", in_quotes(path_));
+      });
+      MPI_Bcast(piece.data(), static_cast<int>(piece.size()), MPI_DOUBLE, 0, comm_);
+      for (Index i = shared.begin, own = owned_range(vector).begin; i < shared.end; ++i)
+        entries[i - own] = piece[i - first];
+    });
+  }
+}
+
+void Checkpoint::discard() const {
+  std::error_code absent;
+  if (rank_of(comm_) == 0 && std::filesystem::is_regular_file(path_, absent))
+    std::filesystem::remove(path_, absent);
+}
+
+}  // namespace sisq

@@ -1,0 +1,81 @@
+import csv
+import gzip
+import io
+import json
+import resource
+import signal
+import subprocess
+import time
+
+import pytest
+
+LONG = {
+    "chebyshev": "transient -graph ws:17,4,0.3 -tau 0.4 -times 1,20",
+    "uniformization": "transient -graph ws:17,4,0.3 -tau 0.4 -times 1,5 -method uniformization",
+    "krylov": "transient -graph ws:14,4,0.3 -tau 0.4 -times 0.2:0.2:5 -method krylov",
+    "sweeps": "survival -graph ws:17,4,0.3 -tau 0.4,0.5 -method sweeps",
+}
+OFTEN = " -checkpoint c.bin -checkpoint_interval 0"
+
+
+def stop_after_writes(sisq, line, how, writes=12):
+    """Signals a run once it has replaced its checkpoint several times."""
+    process = subprocess.Popen(sisq.command(line + OFTEN), cwd=sisq.folder, stderr=subprocess.PIPE, text=True)
+    seen = set()
+    while len(seen) < writes and process.poll() is None:
+        time.sleep(0.001)
+        seen.update(path.stat().st_mtime_ns for path in sisq.folder.glob("c.bin"))
+    process.send_signal(how)
+    return process.communicate()[1], process.returncode
+
+
+@pytest.mark.parametrize("method", LONG)
+def test_a_killed_run_resumes_on_other_ranks(sisq, method):
+    assert stop_after_writes(sisq, LONG[method], signal.SIGKILL)[1] == -signal.SIGKILL
+    resumed = sisq.report(LONG[method] + " -checkpoint c.bin", 3)["runs"]
+    whole = sisq.report(LONG[method])["runs"]
+    field = "mean_from_node" if method == "sweeps" else "prevalence"
+    assert resumed[0]["applies"] < whole[0]["applies"] or len(whole) > 1
+    for ours, theirs in zip(resumed, whole, strict=True):
+        assert ours[field] == pytest.approx(theirs[field], rel=2e-10)
+    assert not (sisq.folder / "c.bin").exists()
+
+
+def test_a_signal_leaves_a_checkpoint_that_only_its_own_problem_takes(sisq):
+    line = LONG["chebyshev"]
+    message, status = stop_after_writes(sisq, line, signal.SIGTERM, 2)
+    assert status == 130 and "goes on from" in message
+    assert "another problem" in sisq.refusal(line + OFTEN + " -tau 0.5")
+    assert "another problem" in sisq.refusal(line + OFTEN + " -graph_seed 2")
+    path = sisq.folder / "c.bin"
+    path.write_bytes(path.read_bytes()[:-1000])
+    assert "truncated" in sisq.refusal(line + OFTEN, ranks=2)
+
+
+def test_a_full_disk_leaves_the_earlier_file_whole(sisq):
+    def limit_files():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (2**23, 2**23))
+
+    (sisq.folder / "s.npy").write_text("earlier")
+    line = "transient -graph ring:21 -tau 1 -times 0.1 -symmetry none -save_state s.npy"
+    done = subprocess.run(sisq.command(line), cwd=sisq.folder, capture_output=True, text=True, preexec_fn=limit_files)
+    assert done.returncode in (2, 3) and "s.npy" in done.stderr
+    assert [path.read_text() for path in sisq.folder.iterdir()] == ["earlier"]
+
+
+def test_labels_stay_text(sisq):
+    labels = ["=1+1", 'say "hi"', "007", "Zoë, $x$"]
+    text = io.StringIO()
+    csv.writer(text).writerows([["source", "target"], labels[:2], labels[1:3], labels[2:]])
+    (sisq.folder / "g.csv.gz").write_bytes(gzip.compress(text.getvalue().encode("utf-16")))
+    line = "metastable -graph g.csv.gz -tau 1"
+    assert json.loads(sisq.run(line + " -format json", 2).stdout)["graph"]["labels"] == labels
+    cells = [cell for row in csv.reader(io.StringIO(sisq.run(line + " -format csv").stdout)) for cell in row]
+    assert all(f"node_probability[{label}]" in cells for label in labels)
+    assert not any(cell.startswith(("=", "+", "@")) for cell in cells)
+
+
+def test_a_gzip_file_that_is_cut_short_is_refused(sisq):
+    (sisq.folder / "g.gz").write_bytes(gzip.compress(b"".join(b"%d %d\n" % (i, i + 1) for i in range(999)))[:-99])
+    assert "cut short" in sisq.refusal("graph -graph g.gz")
