@@ -35,7 +35,7 @@ target_link_options(sisq PRIVATE $<$<BOOL:${SISQ_HAS_SYMBOLIC}>:LINKER:-Bsymboli
 target_include_directories(sisq SYSTEM PRIVATE ${SISQ_RANDOM123_DIR})
 target_link_libraries(sisq
   PUBLIC PkgConfig::SISQ_SLEPC PkgConfig::SISQ_PETSC MPI::MPI_CXX Boost::headers
-  PRIVATE PkgConfig::SISQ_HDF5 PkgConfig::SISQ_HIGHWAY PkgConfig::SISQ_NAUTY EXPAT::EXPAT ZLIB::ZLIB nlohmann_json::nlohmann_json)
+  PRIVATE PkgConfig::SISQ_HDF5 PkgConfig::SISQ_HIGHWAY PkgConfig::SISQ_NAUTY EXPAT::EXPAT ICU::uc ZLIB::ZLIB nlohmann_json::nlohmann_json)
 set_source_files_properties(src/petsc/session.cpp PROPERTIES COMPILE_DEFINITIONS SISQ_VERSION="${PROJECT_VERSION}")
 # The kernels keep their tiles in arrays of vectors, which Highway's scalable targets cannot form.
 target_compile_definitions(sisq PRIVATE

@@ -84,7 +84,7 @@ def draw_curves(axes: Axes, curves: list[Curve], y_name: str) -> None:
                 axes.errorbar(curve.x, curve.y, 2 * curve.error, color=colour)
         else:
             line = "--" if curve.source == "mean field" else "-"
-            axes.plot(curve.x, curve.y, line + ("." if sparse else ""), **style)
+            axes.plot(curve.x, curve.y, ("." if sparse else "") + line, **style)
     axes.set(xlabel=curves[0].x_name, ylabel=y_name)
     if any(curve.words for curve in curves):
         axes.legend()

@@ -93,18 +93,19 @@ def draw_lines(axes: Axes, results: list[Result], panel: Panel) -> None:
     if panel.slopes:
         curves = [slopes_of(curves, name_of(panel.by or "tau", results[0]))]
     is_threshold = len(all_fields) > 1 and first in THRESHOLDS
+    is_sweep = np.ndim(results[0].runs[0].fields.get(first)) == 0
+    automatic = "x" * spans_decades(curves, "x") + "y" * (is_sweep and spans_decades(curves, "y"))
+    scales = automatic if panel.log is None else panel.log
+    if "y" in scales:
+        for curve in curves:
+            # A band that reaches 0 has no place on a logarithmic axis.
+            curve.y = np.where(curve.y > 2.2 * curve.error, curve.y, np.nan)
     draw_curves(axes, curves, "threshold τ" if is_threshold else name_of(first, results[0]))
     if first == "quantiles":
         axes.axline((1, 1), (2, 2), color="0.5", linewidth=0.6)
-    is_sweep = results[0].runs[0].fields.get(first) is None or np.ndim(results[0].runs[0].fields[first]) == 0
-    automatic = "x" * spans_decades(curves, "x") + "y" * (is_sweep and spans_decades(curves, "y"))
-    scales = automatic if panel.log is None else panel.log
-    if "x" in scales:
-        axes.set_xscale("log")
-    if "y" in scales:
-        axes.set_yscale("log", nonpositive="clip")
-        top = max(np.nanmax(curve.y) for curve in curves)
-        axes.set_ylim(bottom=max(axes.get_ylim()[0], 1e-7 * top) if not is_sweep else None)
+    for name, set_scale in ("x", axes.set_xscale), ("y", axes.set_yscale):
+        if name in scales:
+            set_scale("log")
 
 
 def draw_panel(axes: Axes, results: list[Result], panel: Panel) -> None:

@@ -29,4 +29,5 @@ def name_of(field: str, result: Result) -> str:
 def describe(run: Run, fields: list[str], result: Result) -> list[str]:
     """As in ['N = 100', 'τ = 0.5']."""
     values = [(field, run.field(field)) for field in fields]
-    return [value if isinstance(value, str) else f"{name_of(field, result)} = {value:.4g}" for field, value in values]
+    return [value if isinstance(value, str) else f"{name_of(field, result)} = {value:.{7 if value >= 1e4 else 4}g}"
+            for field, value in values]

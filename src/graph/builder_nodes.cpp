@@ -101,7 +101,7 @@ void GraphBuilder::merge_spellings() {
     const std::string key = whole                                   ? *whole
                             : integer                               ? std::to_string(*integer)
                             : options.label_case == LabelCase::keep ? label
-                                                                    : lower_case(label);
+                                                                    : fold_case(label);
     const auto [first, is_new] = first_with_key.try_emplace(key, node);
     places[node] = is_new ? static_cast<int>(kept.size()) : places[first->second];
     if (is_new) kept.push_back(all_whole && whole ? key : label);

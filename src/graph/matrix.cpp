@@ -40,20 +40,24 @@ std::optional<Layout> layout_of(const Table& table) {
   const std::size_t total = count_rows(table, 1);
   for (std::size_t first = 0; first < std::min<std::size_t>(head.size(), 8); ++first) {
     const std::size_t size = total - first;
-    const bool has_row_labels = std::any_of(
-        head.begin() + static_cast<std::ptrdiff_t>(first), head.end(),
-        [&](const Row& row) { return row.fields.size() == size + 1 || !is_entry(row.fields[0]); });
+    const auto body = head.begin() + static_cast<std::ptrdiff_t>(first);
+    const bool has_row_labels =
+        std::any_of(body, head.end(), [&](const Row& row) { return row.fields.size() == size + 1; }) ||
+        2 * std::count_if(body, head.end(), [](const Row& row) { return !is_entry(row.fields[0]); }) >
+            head.end() - body;
     const Row* above = first > 0 ? &head[first - 1] : nullptr;
-    const bool has_header = above != nullptr && (above->fields.size() == size ||
-                                                 (has_row_labels && above->fields.size() == size + 1));
+    const bool has_header =
+        above != nullptr && ((above->fields.size() == size && !above->fields[0].empty()) ||
+                             (has_row_labels && above->fields.size() == size + 1));
     const auto fits = [&](const Row& row) {
       const std::size_t width = size + (has_row_labels ? 1 : 0);
       // A spreadsheet may leave zeros empty, and only a header then shows the size.
       const bool is_whole =
           row.fields.size() == width ||
           (has_header && has_row_labels && table.separator() != ' ' && row.fields.size() < width);
-      return is_whole &&
-             std::all_of(row.fields.begin() + (has_row_labels ? 1 : 0), row.fields.end(), is_entry);
+      // One bad entry in a wide row is left for the reader, which names it.
+      return is_whole && std::count_if(row.fields.begin() + (has_row_labels ? 1 : 0), row.fields.end(),
+                                       std::not_fn(is_entry)) <= (size >= 4 ? 1 : 0);
     };
     const auto is_title = [&](const Row& row) {
       return !std::all_of(row.fields.begin(), row.fields.end(), is_entry);
@@ -65,10 +69,8 @@ std::optional<Layout> layout_of(const Table& table) {
         first + 1 < head.size() && size > 1 && head[first].fields[1] == head[first + 1].fields[0] &&
         (head[first].fields[0].empty() ||
          (size > 2 && head[first].fields[1] != head[first].fields[2] && head[first].fields[2] != "0"));
-    if (!corner_heads_labels &&
-        std::all_of(head.begin() + static_cast<std::ptrdiff_t>(first), head.end(), fits) &&
-        std::all_of(head.begin(), head.begin() + static_cast<std::ptrdiff_t>(first) - (has_header ? 1 : 0),
-                    is_title)) {
+    if (!corner_heads_labels && std::all_of(body, head.end(), fits) &&
+        std::all_of(head.begin(), body - (has_header ? 1 : 0), is_title)) {
       return Layout{size, head[first].line, has_header ? above : nullptr, has_row_labels};
     }
   }
@@ -151,6 +153,7 @@ void read_matrix(const Table& table, GraphBuilder& builder) {
 
   int source = 0;
   std::array<bool, 2> has_half{};
+  std::size_t empty_cells = 0;
   table.for_each_row(layout->first_line, [&](const Row& row) {
     const bool is_short =
         row.fields.size() < layout->size + skipped && (layout->header == nullptr || table.separator() == ' ');
@@ -160,6 +163,7 @@ void read_matrix(const Table& table, GraphBuilder& builder) {
     for (std::size_t i = skipped; i < row.fields.size(); ++i) {
       const int target = nodes[i - skipped];
       const std::string_view field = row.fields[i];
+      empty_cells += field.empty() && target != source ? 1 : 0;
       if (field == "0" || (target == source && is_missing(field))) continue;
       const double weight = Table::number(field) || !entry_of(field)
                                 ? table.non_negative(field, row.line, "entry")
@@ -170,6 +174,7 @@ void read_matrix(const Table& table, GraphBuilder& builder) {
     ++source;
     return true;
   });
+  if (empty_cells > 0) builder.note("empty cells, which count as 0: ", empty_cells);
   if (has_half[0] != has_half[1] && !builder.options.directed) {
     builder.refuse(layout->first_line,
                    "only one half of the matrix is filled; give -directed if the links act one way, or "

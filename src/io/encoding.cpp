@@ -1,4 +1,6 @@
 #include <iconv.h>
+#include <unicode/casemap.h>
+#include <unicode/normalizer2.h>
 
 #include <algorithm>
 #include <array>
@@ -52,6 +54,17 @@ std::string marked_encoding(std::string_view bytes) {
   return lower_case(name).starts_with("utf") ? "" : std::string(name);
 }
 
+/// Some systems write an accent as a character of its own.
+std::string composed(std::string_view text) {
+  std::string result;
+  icu::StringByteSink sink(&result);
+  UErrorCode status = U_ZERO_ERROR;
+  const icu::Normalizer2* form = icu::Normalizer2::getNFCInstance(status);
+  if (U_SUCCESS(status) && text.size() <= INT32_MAX)
+    form->normalizeUTF8(0, {text.data(), static_cast<int>(text.size())}, sink, nullptr, status);
+  return result.empty() || U_FAILURE(status) ? std::string(text) : result;
+}
+
 void tidy(std::string& text) {
   std::size_t kept = 0;
   for (std::size_t i = 0; i < text.size(); ++i) {
@@ -87,7 +100,10 @@ TextFile decode_text(const std::string& name, std::string bytes, const std::stri
   const bool is_ascii = std::all_of(bytes.begin(), bytes.end(), [](char c) { return (c & 0x80) == 0; });
   std::optional<std::string> text =
       is_ascii && known.empty() ? std::exchange(bytes, {}) : to_utf8(bytes, known.empty() ? "UTF-8" : known);
-  if (!text && known.empty() && (text = to_utf8(bytes, "WINDOWS-1252"))) {
+  // Accents in UTF-8 beside a stray byte mean a damaged file, not an old code page.
+  const auto is_accent = [](char a, char b) { return a == '\xC3' && (b & 0xC0) == 0x80; };
+  if (!text && known.empty() && std::adjacent_find(bytes.begin(), bytes.end(), is_accent) == bytes.end() &&
+      (text = to_utf8(bytes, "WINDOWS-1252"))) {
     notes.push_back(name +
                     " is not UTF-8, and was read as Windows-1252; if its labels look wrong, give -encoding");
   }
@@ -97,7 +113,16 @@ TextFile decode_text(const std::string& name, std::string bytes, const std::stri
   if (text->find('\0') != std::string::npos)
     throw BadInput(in_quotes(name), " is not a text file; only gzip is unpacked");
   tidy(*text);
-  return {name, std::move(*text)};
+  return {name, is_ascii && known.empty() ? std::move(*text) : composed(*text)};
+}
+
+std::string fold_case(std::string_view text) {
+  if (std::all_of(text.begin(), text.end(), [](char c) { return (c & 0x80) == 0; })) return lower_case(text);
+  std::string folded;
+  icu::StringByteSink sink(&folded);
+  UErrorCode status = U_ZERO_ERROR;
+  icu::CaseMap::utf8Fold(0, {text.data(), static_cast<int>(text.size())}, sink, nullptr, status);
+  return folded;
 }
 
 }  // namespace sisq

@@ -42,7 +42,7 @@ bool is_blank_separated(std::string_view line, char separator, std::size_t least
 }  // namespace
 
 std::string plain_name(std::string_view name) {
-  std::string plain = lower_case(name);
+  std::string plain = fold_case(name);
   std::erase_if(plain, [](char c) { return !is_digit(c) && (c < 'a' || c > 'z') && (c & 0x80) == 0; });
   return plain;
 }
@@ -57,7 +57,7 @@ Table::Table(const TextFile& file, std::size_t least_columns, bool decimal_comma
       continue;
     has_hash_labels_ = row.fields.size() > 1 && is_label_with_hash(row.fields[1]);
   }
-  std::size_t leading_empty = SIZE_MAX;
+  std::vector<bool> is_filled;
   for (Lines lines(file); head_.size() < head_rows && lines.next();) {
     if (head_.empty() && is_comment(lines.text())) preamble_.push_back(trim(trim(lines.text()).substr(1)));
     Row& next = head_.emplace_back();
@@ -65,15 +65,26 @@ Table::Table(const TextFile& file, std::size_t least_columns, bool decimal_comma
       head_.pop_back();
       continue;
     }
-    const auto filled = std::find_if(next.fields.begin(), next.fields.end(),
-                                     [](std::string_view field) { return !field.empty(); });
-    leading_empty = std::min<std::size_t>(leading_empty, filled - next.fields.begin());
+    is_filled.resize(std::max(is_filled.size(), next.fields.size()));
+    for (std::size_t i = 0; i < next.fields.size(); ++i)
+      is_filled[i] = is_filled[i] || !next.fields[i].empty();
     for (const std::string_view field : next.fields)
       decimal_comma_ |= field.find(',') != npos && number(field) && !groups_thousands(field, ',');
   }
-  leading_empty_ = head_.empty() ? 0 : leading_empty;
-  for (Row& kept : head_)
-    kept.fields.erase(kept.fields.begin(), kept.fields.begin() + static_cast<std::ptrdiff_t>(leading_empty_));
+  for (std::size_t i = is_filled.size(); i-- > 0 && empty_columns_.size() < 100;) {
+    if (!is_filled[i]) empty_columns_.push_back(i);
+  }
+  for (Row& kept : head_) drop_empty_columns(kept);
+}
+
+void Table::drop_empty_columns(Row& row) const {
+  for (const std::size_t column : empty_columns_) {
+    if (column >= row.fields.size()) continue;
+    if (!row.fields[column].empty())
+      throw BadInput(file_.where(row.line), "column ", column + 1,
+                     " is filled here, and empty in the lines above");
+    row.fields.erase(row.fields.begin() + static_cast<std::ptrdiff_t>(column));
+  }
 }
 
 void Table::find_separator(std::size_t least_columns) {
@@ -110,7 +121,7 @@ void Table::find_separator(std::size_t least_columns) {
 
 bool Table::is_comment(std::string_view line) const {
   line = trim(line);
-  return line.starts_with('%') || line.starts_with("//") ||
+  return line.starts_with('%') || line.starts_with("//") || line.starts_with("```") ||
          (line.starts_with('#') && !(has_hash_labels_ && is_label_with_hash(line)));
 }
 
@@ -123,8 +134,7 @@ bool Table::read_row(const Lines& lines, Row& row) const {
     if (field.size() > max_field_bytes)
       throw LimitExceeded(file_.where(row.line), "a field is longer than ", max_field_bytes, " bytes");
   }
-  for (std::size_t i = 0; i < leading_empty_ && !row.fields.empty() && row.fields[0].empty(); ++i)
-    row.fields.erase(row.fields.begin());
+  drop_empty_columns(row);
   return !row.fields.empty();
 }
 

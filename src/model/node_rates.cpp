@@ -78,7 +78,7 @@ class NodeFinder {
  private:
   static std::string spelling(std::string_view label) {
     const auto number = Table::number(label);
-    return number && label.size() < 16 ? format_exact(*number) : lower_case(label);
+    return number && label.size() < 16 ? format_exact(*number) : fold_case(label);
   }
 
   const ContactGraph& graph_;

@@ -4,11 +4,27 @@
 
 namespace sisq {
 
+namespace {
+
+/// The time spent in each state by a chain that starts next to its end. From a flat guess, a tail of e^-N
+/// would take N iterations to drain.
+std::vector<Wide> first_guess(const SmallChain& chain, const Elimination& factors) {
+  std::vector<Wide> guess(chain.size);
+  for (Index i = 0; i < chain.size; ++i) {
+    for (const auto& [column, rate] : chain.row(i)) guess[i] += column < 0 ? 1 : 0;
+  }
+  guess = factors.solve(Side::forward, std::move(guess));
+  const Wide total = total_of(guess);
+  for (Wide& entry : guess) entry = entry / total;
+  return guess;
+}
+
+}  // namespace
+
 SlowestMode slowest_mode(const SmallChain& chain, double tolerance, std::vector<Wide> guess) {
   constexpr int most_iterations = 300;
-  if (guess.empty()) guess.assign(chain.size, 1 / static_cast<double>(chain.size));
-  SlowestMode mode{std::move(guess), 0, INFINITY};
   std::optional<Elimination> factors(chain);
+  SlowestMode mode{guess.empty() ? first_guess(chain, *factors) : std::move(guess), 0, INFINITY};
   Wide shift = 0;
   double previous_change = INFINITY;
   double closeness = 1;  // The decay rate over its distance from the next one, which amplifies rounding.

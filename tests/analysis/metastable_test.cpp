@@ -57,6 +57,12 @@ TEST(Metastable, LivesOnTheSlowestComponent) {
   EXPECT_RELATIVE(spectrum(world(), model).decay_rate.value(), slower.decay_rate, 1e-12);
 }
 
+TEST(Metastable, OfALargeGraphBelowTheThresholdIsGeometric) {
+  // It tends to that of the linear birth-and-death process.
+  const auto result = metastable(world(), {complete_graph(20000), {0.5 / 20000}});
+  EXPECT_NEAR(result.count_distribution[3], 0.125, 1e-4);
+}
+
 TEST(Metastable, SaysWhyItDoesNotExist) {
   EXPECT_REFUSED(bad_input, metastable(world(), {ring_graph(4), {0}}), "tau = 0");
   EXPECT_REFUSED(bad_input, metastable(world(), {path_graph(4, true), {1}}), "not strongly connected");

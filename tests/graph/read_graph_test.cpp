@@ -114,6 +114,7 @@ TEST(ReadGraph, AListAsPeopleSaveItIsTheSameGraph) {
        "\"from\" \"to\" \"weight\"\n\"1\" \"Zoë\" \"b\" 0.5\n\"2\" \"b\" \"c\" 2",
        "who,whom,calls\nZoë,b,0.5\nb,c,2", "\xFF\xFEZ\0o\0\xEB\0 \0b\0 \0.\0\x35\0\n\0b\0 \0c\0 \0\x32\0"s,
        ",Zoë,b,c\nZoë,,0.5,\nb,0.5,,2\nc,,2,", "Zoë b c\n0 .5 0\n.5 0 2\n0 2 0",
+       ",ZOË,B,C\nZoe\u0308,0,.5,0\nb,.5,0,2\nc,0,2,0", "```\nZoë,,b,.5\nb,,c,2\n```",
        "\"\",\"c\",\"b\",\"Zoë\"\n\"Zoë\",0,0.5,NA\n\"b\",2,NA,0.5\n\"c\",NA,2,0"});
 }
 
@@ -156,6 +157,7 @@ TEST(ReadGraph, FaultsNameTheirLineAndLimitsHold) {
   EXPECT_REFUSED(bad_input, graph_from("a b 1\nb d 1\n\nb c\n"), "line 4");
   EXPECT_REFUSED(bad_input, graph_from("a,b\nb,c\nc d\nc,a"), "line 3");
   EXPECT_REFUSED(bad_input, graph_from("# nothing\n"), "no nodes");
+  EXPECT_REFUSED(bad_input, graph_from("0,1,0,1\n1,0,oops,0\n0,1,0,1\n1,0,1,0"), "'oops'");
   EXPECT_REFUSED(bad_input, graph_from("%%MatrixMarket matrix coordinate pattern symmetric\n3 3 2\n2 1"),
                  "cut short");
   EXPECT_REFUSED(limit_exceeded, graph_from("graph " + std::string(1000, '{')), "nested");

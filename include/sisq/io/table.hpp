@@ -50,13 +50,14 @@ class Table {
  private:
   bool is_comment(std::string_view line) const;
   bool read_row(const Lines& lines, Row& row) const;
+  void drop_empty_columns(Row& row) const;
   void find_separator(std::size_t least_columns);
 
   const TextFile& file_;
   char separator_ = ' ';
   bool has_hash_labels_ = false;
   bool decimal_comma_;
-  std::size_t leading_empty_ = 0;  ///< Columns that a spreadsheet left empty before the table.
+  std::vector<std::size_t> empty_columns_;  ///< Those that a spreadsheet left empty throughout, last first.
   std::vector<std::string_view> preamble_;
   std::deque<Row> head_;
 };

@@ -31,6 +31,9 @@ TextFile read_text_file(MPI_Comm comm, const std::string& path, const std::strin
 /// bytes' own marks decide; what is then not UTF-8 is taken as Windows-1252, which `notes` says.
 TextFile decode_text(const std::string& name, std::string bytes, const std::string& encoding, Notes& notes);
 
+/// UTF-8 text without its distinctions of letter case, in any script.
+std::string fold_case(std::string_view text);
+
 /// Walks through the lines of a text.
 class Lines {
  public:

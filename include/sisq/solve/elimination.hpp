@@ -54,7 +54,7 @@ struct SlowestMode {
   double error;  ///< Relative, of both.
 };
 
-/// The quasi-stationary distribution by inverse iteration from a positive `guess`, or from a flat one. It
+/// The quasi-stationary distribution by inverse iteration from a positive `guess`, if one is given. It
 /// stops at `tolerance` or where rounding stalls it.
 SlowestMode slowest_mode(const SmallChain& chain, double tolerance, std::vector<Wide> guess = {});
 
