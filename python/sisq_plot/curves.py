@@ -30,12 +30,12 @@ def array_curve(run: Run, result: Result, field: str, x: Optional[str]) -> Curve
         if y.ndim == 2:
             y, error, words = y[-1], error[-1], words + [f"t = {run.field('times')[-1]:g}"]
         return Curve(np.arange(len(y), dtype=float), y, error, words, result.source, "infected nodes")
-    x = x or ARRAY_AXES.get(field, "times")
-    places = run.quantity(x)[0]
+    along = x or ARRAY_AXES.get(field) or "times"
+    places = run.quantity(along)[0]
     if places.shape != y.shape:
-        raise PlotError(f"'{field}' does not run along '{x}'; choose another with -x or -y")
+        raise PlotError(f"'{field}' does not run along '{along}'; choose another with -x or -y")
     order = np.argsort(places)
-    name = "time within the period" if run.has("attempts") and x == "bin_centres" else name_of(x, result)
+    name = "time within the period" if run.has("attempts") and along == "bin_centres" else name_of(along, result)
     return Curve(places[order], y[order], error[order], words, result.source, name)
 
 
@@ -65,7 +65,7 @@ def curves_of(result: Result, field: str, x: Optional[str] = None, by: Optional[
 def slopes_of(curves: list[Curve], name: str) -> Curve:
     """For each curve, the a of the fit y = a ln x + b."""
     slopes = np.array([np.polyfit(np.log(curve.x), curve.y, 1)[0] for curve in curves])
-    return Curve(np.array([curve.key for curve in curves]), slopes, 0 * slopes, [], curves[0].source, name)
+    return Curve(np.array([curve.key for curve in curves]), slopes, np.zeros(len(curves)), [], curves[0].source, name)
 
 
 def draw_curves(axes: Axes, curves: list[Curve], y_name: str) -> None:

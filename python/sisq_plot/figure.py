@@ -93,7 +93,7 @@ def draw_lines(axes: Axes, results: list[Result], panel: Panel) -> None:
     if panel.slopes:
         curves = [slopes_of(curves, name_of(panel.by or "tau", results[0]))]
     is_threshold = len(all_fields) > 1 and first in THRESHOLDS
-    is_sweep = np.ndim(results[0].runs[0].fields.get(first)) == 0
+    is_sweep = not isinstance(results[0].runs[0].fields.get(first), list)
     automatic = "x" * spans_decades(curves, "x") + "y" * (is_sweep and spans_decades(curves, "y"))
     scales = automatic if panel.log is None else panel.log
     if "y" in scales:

@@ -50,6 +50,8 @@ def draw_graph(axes: Axes, result: Result, field: str) -> None:
         axes.add_collection(LineCollection(list(places[edges]), colors="0.7", linewidths=0.8, zorder=1))
     dots = axes.scatter(*places.T, c=values, cmap="YlOrRd", s=min(130, 4000 / len(values)), edgecolors="0.25",
                         linewidths=0.5, zorder=2)
+    if not np.nanmax(values) - np.nanmin(values) > 1e-9 * np.nanmax(values):
+        dots.set_clim(0, max(np.nanmax(values), 1))
     if len(values) <= MOST_NAMED_NODES:
         for label, place in zip(run.graph["labels"], places):
             axes.annotate(label, place, (0, 7), textcoords="offset points", ha="center", fontsize=7)

@@ -35,7 +35,7 @@ class Run:
         return value
 
     def has(self, name: str) -> bool:
-        return self.fields.get(name, []) != []
+        return bool(self.fields.get(name, []) != [])
 
     def quantity(self, formula: str) -> tuple[Floats, Floats]:
         """The value and the standard error of a field or a quotient, as in mean/mean_from_node[0] or 1/mean."""

@@ -7,6 +7,7 @@ NAMES = {
     "conditional_prevalence": "prevalence given survival", "extinction_density": "density of the survival time",
     "pdf": "probability density", "histogram": "probability density", "cdf": "cumulative probability",
     "count_distribution": "probability", "given_prevalence": "prevalence", "given_attempts": "E[M]",
+    "erlang_mixture_pdf": "Erlang mixture", "lognormal_pdf": "lognormal",
     "nimfa": "NIMFA", "hmf": "heterogeneous mean field", "bin_centres": "time t", "mean_from_node": "mean time",
     "node_probability": "probability of infection", "steady_node_probability": "steady probability of infection",
 }

@@ -35,11 +35,24 @@ SlowestComponent slowest_component(MPI_Comm comm, const Model& model, SolverOpti
     }
   }
   const auto least = std::min_element(rates.begin(), rates.end());
-  const Wide margin = *least * (1 + 1e-6 + 2 * slowest.info.accuracy.error);
-  slowest.nodes = components[least - rates.begin()];
   slowest.decay_rate = *least;
-  slowest.is_unique =
-      std::count_if(rates.begin(), rates.end(), [&](Wide rate) { return rate < margin; }) == 1;
+  // Of equally slow components, one that feeds another loses out to it in the end.
+  std::vector<bool> is_slowest(model.node_count());
+  std::vector<std::size_t> ties;
+  for (std::size_t c = 0; c < rates.size(); ++c) {
+    if (!(rates[c] < *least * (1 + 1e-6 + 2 * slowest.info.accuracy.error))) continue;
+    ties.push_back(c);
+    is_slowest[components[c][0]] = true;
+  }
+  int winners = 0;
+  for (std::size_t k = 0; k < ties.size() && winners < 2; ++k) {
+    const std::vector<int> reached = model.nodes_at_risk(components[ties[k]]);
+    if (std::count_if(reached.begin(), reached.end(), [&](int node) { return is_slowest[node]; }) > 1)
+      continue;
+    winners += *least * (1 + 1e-13) < rates[ties[k]] ? 2 : 1;
+    slowest.nodes = components[ties[k]];
+  }
+  slowest.is_unique = winners == 1;
   if (components.size() > 1) {
     slowest.info.notes.push_back(concat("the infection has ", components.size(),
                                         " strong components; the slowest holds node ",

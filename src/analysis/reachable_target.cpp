@@ -30,9 +30,10 @@ void check_reachable(const Model& model, const Start& start, int target) {
     std::vector<int> sources = incurable;
     sources.push_back(component[0]);
     if (const auto reach = std::ssize(model.nodes_at_risk(sources)); reach < target) {
-      throw BadInput("a target of ", target, " infected nodes may never be reached: from node ",
-                     in_quotes(graph.label(component[0])), " the infection gets to only ", reach,
-                     model.rates().beta == 0 ? ", as tau is 0" : "; lower -target");
+      throw BadInput(
+          "a target of ", target, " infected nodes may never be reached: from node ",
+          in_quotes(graph.label(component[0])), " the infection gets to only ", reach,
+          model.rates().beta == 0 ? ", as tau is 0" : "; use a lower -target, or -definition pathwise");
     }
   }
 }

@@ -15,20 +15,25 @@ SimulatedTime time_from(MPI_Comm comm, const Ensemble& ensemble, const Stopwatch
   return result;
 }
 
-/// Doubles the horizon until the curve shows its stability time.
+/// Raises the horizon and the runs until the curve shows its stability time.
 Measured pilot_stability_time(MPI_Comm comm, const Model& model, const Start& start, double bound,
                               SimulationSettings settings, std::int64_t& changes) {
   constexpr int points = 200;
   settings.runs = std::min<std::int64_t>(settings.runs.value_or(default_runs), 200'000);
-  Ensemble ensemble(comm, model, start, settings, default_runs, pilot_runs);
+
   double horizon = 4 / (model.rates().delta > 0 ? model.rates().delta : 1);
-  for (int round = 0; round < 12; ++round, horizon *= 2) {
+  for (int round = 0; round < 16 && changes < 1'000'000'000; ++round) {
+    Ensemble ensemble(comm, model, start, settings, default_runs, pilot_runs);
     std::vector<double> times(points + 1);
     for (int j = 0; j <= points; ++j) times[j] = horizon * j / points;
     const Course course = measure_course(ensemble, times, false);
-    changes = ensemble.state_changes();
-    if (const auto time = stability_time_of(times, course.conditional_prevalence, bound)) return *time;
-    if (std::isnan(course.conditional_prevalence.back().standard_error)) break;
+    changes += ensemble.state_changes();
+    const auto time = stability_time_of(times, course.conditional_prevalence, bound);
+    if (time && std::isfinite(time->standard_error)) return *time;
+    const bool needs_runs = time || std::isnan(course.conditional_prevalence.back().standard_error);
+    if (course.censored > 0 || (needs_runs && ensemble.runs() > 500'000)) break;
+    settings.runs = ensemble.runs() * (needs_runs ? 4 : 1);
+    horizon *= needs_runs ? 1 : 2;
   }
   throw NotConverged(
       "too few runs survive, uncensored, to show a stability time; raise -runs, or give -stability_time");
@@ -41,9 +46,11 @@ SimulatedTime by_hitting_runs(MPI_Comm comm, const Model& model, const Start& st
   SimulationSettings pairs = settings;
   pairs.runs.reset();
   const SimulatedPlateau steady =
-      options.target ? SimulatedPlateau{} : simulate_metastable(comm, msis, pairs);
+      options.target || model.node_count() == 1 ? SimulatedPlateau{} : simulate_metastable(comm, msis, pairs);
   const Measured prevalence = steady.plateau.prevalence;
-  const int target = options.target ? *options.target : target_for(model.node_count(), prevalence.value, 0);
+  const int target = options.target            ? *options.target
+                     : model.node_count() == 1 ? 1
+                                               : target_for(model.node_count(), prevalence.value, 0);
   check_reachable(model, start, target);
   Ensemble ensemble(comm, msis, start, settings, default_runs);
   SimulatedTime result =
@@ -54,7 +61,7 @@ SimulatedTime by_hitting_runs(MPI_Comm comm, const Model& model, const Start& st
   const auto target_at = [&](double errors) {
     return target_for(model.node_count(), prevalence.value, errors * prevalence.standard_error);
   };
-  if (!options.target && target_at(-3) != target_at(3)) {
+  if (steady.info.runs > 0 && target_at(-3) != target_at(3)) {
     result.info.notes.push_back(concat("the target comes from a simulated prevalence, and may be from ",
                                        target_at(-3), " to ", target_at(3), "; -target fixes it"));
   }
@@ -84,8 +91,9 @@ SimulatedCourse simulate_prevalence(MPI_Comm comm, const Model& model, const Sta
     notes.emplace_back("conditional_prevalence needs one run that survives, and its error two");
   }
   const auto stable = stability_time_of(times, result.course.conditional_prevalence, stability_bound);
-  result.stability_time = stable.value_or(Measured{});
-  if (!stable) notes.emplace_back("stability_time needs more -times, later ones, or more -runs");
+  if (stable && std::isfinite(stable->value)) result.stability_time = *stable;
+  if (std::isnan(result.stability_time.value))
+    notes.emplace_back("stability_time needs more -times, later ones, or more -runs");
   return result;
 }
 

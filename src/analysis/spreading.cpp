@@ -65,7 +65,12 @@ SpreadingResult by_hitting(MPI_Comm comm, const Model& model, const Start& start
   SpreadingResult result{{}, 0, options.target};
   RunInfo steady_info;
   if (!options.target) {
-    const MetastableResult steady = metastable(comm, model.with_variant(Variant::msis), {{}, options.solver});
+    MetastableResult steady;
+    try {
+      steady = metastable(comm, model.with_variant(Variant::msis), {{}, options.solver});
+    } catch (const BadInput& error) {
+      throw BadInput("there is no default target, so give -target: ", error.what());
+    }
     steady_info = steady.info;
     result.target = target_for(model.node_count(), steady.prevalence, 2 * options.solver.settings.tolerance);
   }
@@ -128,9 +133,9 @@ SpreadingResult by_stability_time(MPI_Comm comm, const Model& model, const Start
     const RunInfo first = plan.finish(
         generator->applies(), accuracy_after(*generator, 0, static_cast<double>(generator->applies()), 0));
     generator.reset();
-    const auto at_risk = std::ssize(model.nodes_at_risk(start.candidates(model.graph())));
     // A rare level counts as much as a common one, as it takes that much longer to reach.
-    if (stable.time > 0 && *std::min_element(weights.begin() + 1, weights.begin() + at_risk + 1) < 1e-250) {
+    if (std::any_of(weights.begin(), weights.end(),
+                    [](double weight) { return weight > 0 && weight < 1e-250; })) {
       throw LimitExceeded(
           "some numbers of infected nodes are too unlikely for a double, yet count in the mixture; use "
           "-definition pathwise");

@@ -43,7 +43,6 @@ void for_each_cell(const Report& report, const Record& record, std::size_t time,
     std::visit(write, field.value);
   }
   visit("notes", cell_of(join(record.notes, "; ")));
-  visit("format", std::to_string(Report::format));
 }
 
 }  // namespace
@@ -56,7 +55,7 @@ void write_csv(const Report& report, std::ostream& out) {
       if (places.emplace(column, header.size()).second) header.push_back(cell_of(column));
     });
   }
-  out << join(header, ",") << '\n';
+  out << join(header, ",") << ",format\n";
   for (const Record& record : report.runs) {
     const auto* times = std::get_if<Array>(record.find("times"));
     for (std::size_t time = 0; time < std::max<std::size_t>(1, times != nullptr ? times->height() : 0);
@@ -65,7 +64,7 @@ void write_csv(const Report& report, std::ostream& out) {
       for_each_cell(report, record, time, [&](const std::string& column, const std::string& cell) {
         row[places.at(column)] = cell;
       });
-      out << join(row, ",") << '\n';
+      out << join(row, ",") << ',' << Report::format << '\n';
     }
   }
 }

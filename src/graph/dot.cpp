@@ -88,9 +88,11 @@ class DotReader {
                             "subgraphs stand for more than 100 links for each byte of the file");
       }
       for (const int source : ends[k - 1]) {
-        for (const int target : ends[k])
-          builder_.add_link(source, target, weight, line,
+        for (const int target : ends[k]) {
+          const bool is_back = attributes.direction == "back";
+          builder_.add_link(is_back ? target : source, is_back ? source : target, weight, line,
                             is_one_way ? Direction::one_way : Direction::both_ways);
+        }
       }
     }
   }

@@ -23,6 +23,32 @@ int end_named(std::string name) {
   return is_one_of(name, {"target", "to", "dst", "dest", "destination", "alter", "receiver"}) ? 2 : 0;
 }
 
+/// Two columns with names such as node1 and node2, or u and v, which could be labels too but occur nowhere
+/// below.
+std::optional<std::pair<int, int>> paired_names(const Table& table, const Row& row) {
+  if (row.fields.size() > 8) return {};
+  for (int i = 0; i + 1 < std::ssize(row.fields); ++i) {
+    const std::string first = plain_name(row.fields[i]);
+    const std::string second = plain_name(row.fields[i + 1]);
+    const std::string stem = first.substr(0, first.size() - 1);
+    const bool has_stem = is_one_of(
+        stem, {"node", "vertex", "id", "name", "person", "actor", "user", "gene", "protein", "endnodes"});
+    const bool is_pair = first + second == "uv" ||
+                         (has_stem && is_one_of(first.substr(stem.size()) + second,
+                                                {"1" + stem + "2", "a" + stem + "b", "i" + stem + "j"}));
+    const bool has_third =
+        i + 2 < std::ssize(row.fields) && is_one_of(plain_name(row.fields[i + 2]), {stem + "3", stem + "c"});
+    const auto repeats = [&](const Row& other) {
+      return &other != &row && std::find_first_of(other.fields.begin(), other.fields.end(), &row.fields[i],
+                                                  &row.fields[i] + 2) != other.fields.end();
+    };
+    if (is_pair && !has_third && table.head().size() > 1 &&
+        std::none_of(table.head().begin(), table.head().end(), repeats))
+      return std::pair(i, i + 1);
+  }
+  return {};
+}
+
 bool is_time(const std::string& name) {
   return is_one_of(name, {"t", "time", "timestamp", "date", "datetime", "year", "day"});
 }
@@ -49,7 +75,9 @@ EdgeColumns under_header(const Table& table, const Row& header, int source, int 
     if (i == source || i == target || name.empty()) continue;
     if (names_weight(name, options) && columns.weight < 0) columns.weight = i;
     if (name == "type") columns.type = i;
-    if (!is_time(name) && !is_one_of(name, {"type", "id", "key", "index", "label", "unnamed0", "edgeid"}))
+    if (!is_time(name) &&
+        !is_one_of(name, {"type", "id", "key", "index", "label", "unnamed0", "edgeid", "layer", "group",
+                          "class", "category", "relation", "color", "colour"}))
       others.push_back(i);
   }
   const auto holds_numbers = [&](std::size_t i) {
@@ -72,6 +100,7 @@ struct Recurrence {
   bool rest_is_numeric = true;
   std::size_t rows = 0;
   double greatest = 0;
+  std::size_t longest = 0;
 };
 
 Recurrence recurrence_of(const Table& table, const Row& first, bool to_the_end) {
@@ -85,6 +114,7 @@ Recurrence recurrence_of(const Table& table, const Row& first, bool to_the_end) 
       found.recurs |= std::find(ends.begin(), ends.end(), label) != ends.end();
       const auto value = Table::number(label);
       found.rest_is_numeric &= value.has_value();
+      found.longest = std::max(found.longest, label.size());
       found.greatest = std::max(found.greatest, value.value_or(0));
     }
     return !(found.recurs && (is_text || !to_the_end));
@@ -107,6 +137,7 @@ FirstRow judge_first_row(const Table& table, const Row& first, std::size_t width
                    "; give -header yes or -header no");
   };
   if (rest.rows == 0) return FirstRow::link;
+  if (first.fields[0].empty() && size == width) return FirstRow::header;
   if (may_be_sizes && counts_nodes && links == static_cast<std::int64_t>(rest.rows)) {
     if (width == 2) ambiguous("the numbers of nodes and links");
     return FirstRow::title;
@@ -122,11 +153,13 @@ FirstRow judge_first_row(const Table& table, const Row& first, std::size_t width
   }
   if (size == 1 && !(is_text && rest.rest_is_numeric) && first.fields[0].find(' ') == std::string_view::npos)
     ambiguous("a title or the number of nodes");
+  if (is_text && first.first_is_quoted && size + 1 == width && size > 1) return FirstRow::header;
   if (size != width && !std::all_of(first.fields.begin(), first.fields.end(), is_numeric) &&
       !first.fields.back().starts_with('{'))
     return FirstRow::title;
   if (is_text && (rest.rest_is_numeric || weights_follow)) return FirstRow::header;
-  if (is_text && rest.rows >= 3 && (table.separator() != ' ' || rest.rows >= 10))
+  const bool stands_out = std::max(first.fields[0].size(), first.fields.back().size()) > rest.longest + 1;
+  if (is_text && rest.rows >= 2 && (stands_out || rest.rows >= (table.separator() != ' ' ? 3 : 10)))
     ambiguous("a header, as its labels occur nowhere else");
   return FirstRow::link;
 }
@@ -173,6 +206,8 @@ std::optional<EdgeColumns> named_columns(const Table& table, const GraphOptions&
     if (row.fields.size() >= 3 && is_time(plain_name(row.fields[0])) && places[1] < 0 &&
         !is_numeric(row.fields[1]))
       places = {-1, 1, 2};
+    if (const auto pair = places[1] < 0 ? paired_names(table, row) : std::nullopt)
+      places = {-1, pair->first, pair->second};
     const bool is_sentence = table.separator() == ' ' && row.fields.size() > commonest_width(table) + 1;
     const bool has_number = std::any_of(row.fields.begin(), row.fields.end(), is_numeric);
     if (places[1] >= 0 && places[2] >= 0 && !is_sentence && !has_number)
@@ -197,7 +232,10 @@ EdgeColumns find_edge_columns(const Table& table, GraphBuilder& builder) {
     columns.first_line = row.line;
     if (kind == FirstRow::link) break;
     columns.first_line = row.line + 1;
-    const int first = (row.fields[0].empty() ? 1 : 0) + (options.format == GraphFormat::contacts ? 1 : 0);
+    const std::string name = plain_name(row.fields[0]);
+    const bool leads_in =
+        row.fields.size() > 2 && (is_one_of(name, {"", "id", "index"}) || names_weight(name, options));
+    const int first = (leads_in ? 1 : 0) + (options.format == GraphFormat::contacts ? 1 : 0);
     if (kind == FirstRow::header) found = under_header(table, row, first, first + 1, options);
   }
   if (found) columns = *found;
@@ -209,11 +247,21 @@ EdgeColumns find_edge_columns(const Table& table, GraphBuilder& builder) {
   if (found) return columns;
 
   columns.is_contacts = options.format == GraphFormat::contacts ||
-                        (options.format == GraphFormat::automatic && table.preamble().empty() &&
+                        (options.format == GraphFormat::automatic && !is_konect(table) &&
                          looks_like_contacts(table, columns, builder));
   if (columns.is_contacts) return {columns.first_line, 1, 2, -1, -1, 0, {}, true};
   columns.count = std::max<std::size_t>(width, 2);
   columns.weight = width >= 3 ? 2 : -1;
+  const auto ends_in_date = [&](const Row& row) {
+    const std::int64_t value = row.fields.size() == 3 ? parse_integer(row.fields[2]).value_or(0) : 0;
+    return row.line < columns.first_line || (value > 500'000'000 && value < 2'500'000'000);
+  };
+  if (options.use_weights && options.format == GraphFormat::automatic &&
+      std::all_of(table.head().begin(), table.head().end(), ends_in_date)) {
+    builder.refuse(columns.first_line,
+                   "the third column looks like time stamps; give -weights ignore, or -graph_format edges if "
+                   "they are weights");
+  }
   return columns;
 }
 

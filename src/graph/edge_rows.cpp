@@ -8,21 +8,20 @@ namespace {
 /// What the comments of SNAP and KONECT say about a list.
 struct Preamble {
   Direction direction = Direction::unstated;
-  bool is_konect = false;
+  bool is_konect;
   bool is_bipartite = false;  ///< The two columns then number different nodes.
   bool has_time_column = false;
 };
 
 Preamble read_preamble(const Table& table, GraphBuilder& builder) {
-  Preamble preamble;
+  Preamble preamble{.is_konect = is_konect(table)};
   Row row;
   for (const std::string_view line : table.preamble()) {
     const std::string text = lower_case(line);
     if (!cut_line(text, ' ', row) || row.fields.empty()) continue;
     if (text.starts_with("directed graph") || text.starts_with("asym "))
       preamble.direction = Direction::one_way;
-    if (text.starts_with("sym ") || text.starts_with("asym ") || text.starts_with("bip "))
-      preamble.is_konect = true;
+
     if (text.starts_with("bip ")) preamble.is_bipartite = true;
     if (preamble.is_konect && text.ends_with("signed"))
       builder.note("its weights are signs or ratings, and may be no strengths");
@@ -119,10 +118,13 @@ class EdgeReader {
     if (preamble_.is_bipartite) return builder_.add_node(side + std::string(label), row.line);
     const bool is_cut_wrongly =
         table_.separator() == ' ' && !label.empty() && (label.back() == ',' || label.back() == ';');
-    if (is_cut_wrongly || label == "->" || label == "--")
-      builder_.refuse(
-          row.line, in_quotes(label),
-          " is no label; write each line as 'source target [weight]', with one kind of separator");
+    const bool is_in_brackets = column == 0 && !row.first_is_quoted && !label.empty() &&
+                                ((label[0] == '(' && label.find(')') == std::string_view::npos) ||
+                                 label[0] == '[' || label.back() == ':');
+    if (is_cut_wrongly || is_in_brackets || label == "->" || label == "--")
+      builder_.refuse(row.line, in_quotes(label),
+                      " is no label; write each line as 'source target [weight]', with one kind of "
+                      "separator, or put the label in double quotes");
     return builder_.add_node(label, row.line);
   }
 

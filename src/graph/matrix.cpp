@@ -77,6 +77,21 @@ std::optional<Layout> layout_of(const Table& table) {
   return {};
 }
 
+/// Of a matrix that lies wholly in the table's head.
+bool is_symmetric_with_one_diagonal(const Table& table, const Layout& layout) {
+  const auto entry = [&](std::size_t i, std::size_t j) {
+    const Row& row = table.head()[table.head().size() - layout.size + i];
+    const std::size_t place = j + (layout.has_row_labels ? 1 : 0);
+    return place < row.fields.size() ? row.fields[place] : "";
+  };
+  for (std::size_t i = 0; i < layout.size; ++i) {
+    for (std::size_t j = 0; j < i; ++j) {
+      if (entry(i, j) != entry(j, i) || entry(i, i) != entry(j, j)) return false;
+    }
+  }
+  return true;
+}
+
 /// For each column, the row with its label. R and MATLAB rename columns, which then keep their order.
 std::vector<int> column_nodes(const Layout& layout, const std::vector<std::string>& rows,
                               GraphBuilder& builder) {
@@ -119,10 +134,20 @@ bool looks_like_matrix(const Table& table) {
                                               row.fields[0]) == 1;
     ++i;
   }
+  const bool is_pandas_sized = layout->size <= 3 && layout->header != nullptr &&
+                               layout->header->fields.back() == std::to_string(layout->size - 1);
+  const bool is_even = layout->size == 3 && is_symmetric_with_one_diagonal(table, *layout);
+  if (labels_agree && is_pandas_sized && !has_empty_diagonal && !is_even) {
+    throw BadInput(
+        table.file().where(layout->header->line),
+        "this may be a matrix or a numbered edge list; give -graph_format matrix or -graph_format edges");
+  }
   if (labels_agree) return true;
   const bool is_narrow = layout->size + (layout->has_row_labels ? 1 : 0) <= 3;
+  const bool may_be_weighted_edges = layout->size == 2 && layout->has_row_labels &&
+                                     (layout->header == nullptr || !layout->header->fields[0].empty());
   return !named_columns(table, {}) &&
-         (!is_narrow || (has_empty_diagonal && !(layout->size == 2 && layout->has_row_labels)));
+         (!is_narrow || is_even || (has_empty_diagonal && !may_be_weighted_edges));
 }
 
 void read_matrix(const Table& table, GraphBuilder& builder) {

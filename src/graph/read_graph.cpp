@@ -46,10 +46,17 @@ GraphFormat read_table(GraphFormat format, GraphBuilder& builder) {
   const Table table(builder.file, 3, builder.options.decimal_comma);
   builder.chosen_graph(1);
   if (table.head().empty()) return format;
-  const bool is_konect = !table.preamble().empty() && (table.preamble()[0].starts_with("sym ") ||
-                                                       table.preamble()[0].starts_with("asym ") ||
-                                                       table.preamble()[0].starts_with("bip "));
-  if (format == GraphFormat::automatic && !is_konect && !builder.options.header) {
+  const Row& last = table.head().back();
+  const bool has_one_column = std::all_of(table.head().begin(), table.head().end(),
+                                          [](const Row& row) { return row.fields.size() == 1; });
+  if (format == GraphFormat::automatic && has_one_column && table.head().size() < 200 &&
+      last.fields[0].size() > 2) {
+    builder.refuse(last.line,
+                   "no line holds a link; separate its ends by a blank or a comma, or give -graph_format "
+                   "edges if these are all nodes");
+  }
+
+  if (format == GraphFormat::automatic && !is_konect(table) && !builder.options.header) {
     if (has_matrix_market_size(table)) format = GraphFormat::matrix_market;
     if (format == GraphFormat::automatic && looks_like_matrix(table)) format = GraphFormat::matrix;
   }
@@ -66,6 +73,11 @@ GraphFormat read_table(GraphFormat format, GraphBuilder& builder) {
 }
 
 }  // namespace
+
+bool is_konect(const Table& table) {
+  const std::string_view first = table.preamble().empty() ? "" : table.preamble()[0];
+  return first.starts_with("sym ") || first.starts_with("asym ") || first.starts_with("bip ");
+}
 
 bool names_weight(std::string_view name, const GraphOptions& options) {
   const std::string plain = plain_name(name);

@@ -25,6 +25,7 @@ std::optional<EdgeColumns> named_columns(const Table& table, const GraphOptions&
 EdgeColumns find_edge_columns(const Table& table, GraphBuilder& builder);
 void read_edges(const Table& table, const EdgeColumns& columns, GraphBuilder& builder);
 
+bool is_konect(const Table& table);
 bool looks_like_matrix(const Table& table);
 void read_matrix(const Table& table, GraphBuilder& builder);
 

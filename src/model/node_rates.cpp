@@ -27,7 +27,7 @@ std::optional<RateColumns> named_rate_columns(const Row& row) {
   std::vector<int> others;
   for (int i = 0; i < std::ssize(row.fields); ++i) {
     const std::string name = plain_name(row.fields[i]);
-    if (Table::number(row.fields[i])) return {};
+    if (Table::number(row.fields[i]) || name.ends_with("time") || name.ends_with("period")) return {};
     int* column = begins_with_any(name, {"delta", "curing", "cure", "recovery", "δ"}) ? &columns.delta
                   : begins_with_any(name, {"eps", "selfinfection", "ε"})              ? &columns.epsilon
                   : begins_with_any(name, {"node", "label", "name", "id", "vertex"})  ? &columns.node
@@ -53,6 +53,12 @@ RateColumns find_rate_columns(const Table& table) {
   }
   if (data == head.end())
     throw BadInput(table.file().name, " holds no rates; write lines of 'label delta [epsilon]'");
+  if (Row comment; !table.preamble().empty() &&
+                   cut_line(table.preamble().back(), table.separator(), comment) &&
+                   comment.fields.size() == data->fields.size()) {
+    comment.line = data->line - 1;
+    if (const auto columns = named_rate_columns(comment)) return *columns;
+  }
   if (data != head.begin() && std::prev(data)->fields.size() == data->fields.size()) {
     throw BadInput(table.file().where(std::prev(data)->line),
                    "this is neither a node with its rates nor a header that names delta or epsilon");
@@ -96,8 +102,12 @@ Rates read_node_rates(const TextFile& file, const ContactGraph& graph, Rates rat
   rates.node_epsilon.assign(graph.node_count(), rates.epsilon);
   std::vector<std::size_t> listed_on(graph.node_count());
   int listed = 0;
+  int empty_cells = 0;
   table.for_each_row(columns.first_line, [&](const Row& row) {
-    const int needed = std::max({columns.node, columns.delta, columns.epsilon}) + 1;
+    // A spreadsheet's empty cell leaves the default.
+    const bool has_cells = table.separator() != ' ' && row.fields.size() > 1;
+    const int needed =
+        std::max({columns.node, has_cells ? 0 : columns.delta, has_cells ? 0 : columns.epsilon}) + 1;
     if (std::ssize(row.fields) < needed || row.fields.size() > columns.count)
       throw BadInput(file.where(row.line), row.fields.size(), " columns, where the first line has ",
                      columns.count);
@@ -111,10 +121,16 @@ Rates read_node_rates(const TextFile& file, const ContactGraph& graph, Rates rat
       throw BadInput(file.where(row.line), "node ", in_quotes(row.fields[columns.node]),
                      " is already on line ", listed_on[node]);
     listed_on[node] = row.line;
-    if (columns.delta >= 0)
-      rates.node_delta[node] = table.non_negative(row.fields[columns.delta], row.line, "rate");
-    if (columns.epsilon >= 0)
-      rates.node_epsilon[node] = table.non_negative(row.fields[columns.epsilon], row.line, "rate");
+    for (const auto& [column, of_node] :
+         {std::pair{columns.delta, &rates.node_delta}, {columns.epsilon, &rates.node_epsilon}}) {
+      if (column < 0) continue;
+      if (column < std::ssize(row.fields) && !row.fields[column].empty()) {
+        (*of_node)[node] = table.non_negative(row.fields[column], row.line, "rate");
+      } else if (notes != nullptr && ++empty_cells == 1) {
+        notes->push_back(file.where(row.line) +
+                         "an empty cell, here and below, leaves the rate at -delta or -epsilon");
+      }
+    }
     return ++listed > 0;
   });
   if (listed == 0) throw BadInput(file.name, " holds no rates; write lines of 'label delta [epsilon]'");

@@ -27,6 +27,8 @@ void Session::start_mpi(int& argc, char**& argv) {
   // most small jobs.
   if (std::getenv("PMIX_RANK") == nullptr && std::getenv("PMI_RANK") == nullptr) {
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    // All such processes have one job id, so they would create and remove the same folder.
+    setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);
   }
   MPI_Init(&argc, &argv);

@@ -96,7 +96,7 @@ class MarkovEpidemic final : public Epidemic {
         group.start = total;
         total += group.rate * group.infected;
       }
-      const double next = time_ + stream_.draw(Law()) / total;
+      const double next = is_frozen() ? INFINITY : time_ + stream_.draw(Law()) / total;
       if (!(next < until)) {
         time_ = until;
         return false;
@@ -132,6 +132,15 @@ class MarkovEpidemic final : public Epidemic {
     int* members = nullptr;  ///< The infected ones.
     int infected = 0;
   };
+
+  /// Whether the last node of MSIS can infect no other.
+  bool is_frozen() const {
+    if (infected_count() != 1 || fewest_infected_ != 1 || self_infection_.rate() > 0) return false;
+    const Node& node = nodes_[std::find_if(groups_.begin(), groups_.end(), [](const Group& group) {
+                                return group.infected > 0;
+                              })->members[0]];
+    return node.rate == node.curing;
+  }
 
   void form_groups() {
     std::map<int, std::vector<int>> by_size;

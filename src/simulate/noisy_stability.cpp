@@ -9,22 +9,25 @@ struct Slope {
   double time;
   double size;
   double noise;
+  double window;
 };
 
-/// Central differences, each over the narrowest window in which the noise is well below `bound`.
+/// Central differences, each over the narrowest window in which the noise is well below `bound`. A window
+/// stays short against the time, or it would reach back into the early rise.
 std::vector<Slope> slopes_of(const std::vector<double>& times, const Series& curve, double bound) {
   std::vector<Slope> slopes;
   for (std::size_t j = 1; j + 1 < times.size(); ++j) {
     Slope slope{};
-    for (std::size_t reach = 1; reach <= std::min(j, times.size() - 1 - j); reach += 1 + reach / 4) {
+    for (std::size_t reach = 1; reach <= std::min(std::max<std::size_t>(1, j / 4), times.size() - 1 - j);
+         reach += 1 + reach / 4) {
       const Measured before = curve[j - reach];
       const Measured after = curve[j + reach];
       const double span = times[j + reach] - times[j - reach];
       slope = {times[j], std::abs(after.value - before.value) / span,
-               std::hypot(before.standard_error, after.standard_error) / span};
+               std::hypot(before.standard_error, after.standard_error) / span, span};
       if (slope.noise < std::max(bound, slope.size) / 8) break;
     }
-    if (slope.noise < std::max(bound, slope.size) / 3) slopes.push_back(slope);
+    if (times[j] < 0.8 * times.back() && !std::isnan(slope.size)) slopes.push_back(slope);
   }
   return slopes;
 }
@@ -44,10 +47,17 @@ std::optional<Measured> stability_time_of(const std::vector<double>& times, cons
 
   const std::vector<Slope> slopes = slopes_of(times, curve, bound);
   if (slopes.empty()) return {};
+  const auto is_clear = [&](const Slope& s) { return s.noise < std::max(bound, s.size) / 3; };
+  const Measured too_noisy{NAN, INFINITY};
   const auto steep = std::find_if(slopes.rbegin(), slopes.rend(),
-                                  [&](const Slope& s) { return s.size > bound + 3 * s.noise; });
-  if (steep == slopes.rend())
-    return slopes[0].time < times.back() / 10 ? std::optional(Measured{0, slopes[0].time}) : std::nullopt;
+                                  [&](const Slope& s) { return s.size > bound + 4 * s.noise; });
+  if (steep == slopes.rend()) {
+    const auto clear = std::find_if(slopes.begin(), slopes.end(), is_clear);
+    return clear != slopes.end() && clear->time < times.back() / 10 ? Measured{0, clear->time} : too_noisy;
+  }
+  const auto calm = std::find_if(steep.base(), slopes.end(), [&](const Slope& s) { return s.size <= bound; });
+  if (calm == slopes.end()) return is_clear(slopes.back()) ? std::nullopt : std::optional(too_noisy);
+  if (!is_clear(*calm)) return too_noisy;
   // Where the slope, moved by some of its noise, first falls to the bound after that.
   const auto crossing = [&](double shift) {
     for (auto slope = steep.base(); slope != slopes.end(); ++slope) {
@@ -57,7 +67,7 @@ std::optional<Measured> stability_time_of(const std::vector<double>& times, cons
     }
     return static_cast<double>(NAN);
   };
-  const Measured time{crossing(0), (crossing(1) - crossing(-1)) / 2};
+  const Measured time{crossing(0), std::hypot((crossing(1) - crossing(-1)) / 2, calm->window / 8)};
   if (!(time.value < 0.75 * times.back()) || std::isnan(time.standard_error)) return {};
   return time;
 }

@@ -30,7 +30,14 @@ class RenewalEpidemic final : public Epidemic {
       --events_left_;
       if (event.source == curing) {
         if (infected_count() > 1 || model_.variant() == Variant::sis) return flip(event.target);
-        start_clocks(event.target);
+        const ContactGraph& graph = model_.graph();
+        const bool can_infect =
+            model_.rates().beta > 0 && !graph.links_from(graph.part_of(event.target)).empty();
+        if (can_infect || self_infection_.rate() > 0) {
+          start_clocks(event.target);
+        } else {
+          queue({cured_at_[event.target] = INFINITY, 0, curing, event.target});
+        }
         continue;
       }
       const int target = event.source == outside ? self_infection_.choose(stream_) : event.target;

@@ -65,7 +65,10 @@ TEST(Metastable, OfALargeGraphBelowTheThresholdIsGeometric) {
 
 TEST(Metastable, SaysWhyItDoesNotExist) {
   EXPECT_REFUSED(bad_input, metastable(world(), {ring_graph(4), {0}}), "tau = 0");
-  EXPECT_REFUSED(bad_input, metastable(world(), {path_graph(4, true), {1}}), "not strongly connected");
+  EXPECT_REFUSED(bad_input, metastable(world(), {ContactGraph(3, {{0, 1}, {0, 2}}, true), {1}}),
+                 "not strongly connected");
+  EXPECT_THAT(metastable(world(), {path_graph(3, true), {1}}).node_probability,
+              testing::ElementsAre(0, 0, 1));
   EXPECT_REFUSED(bad_input, metastable(world(), two_communities(0, 1).with_variant(Variant::msis)),
                  "depends on the start");
   EXPECT_REFUSED(bad_input, metastable(world(), {path_graph(2), {.node_delta = {0, 1}}}), "never cures");

@@ -73,10 +73,9 @@ TEST(Simulation, SpreadingTimesHaveTheExactDistribution) {
        {SpreadingDefinition::hitting, SpreadingDefinition::pathwise, SpreadingDefinition::mixture}) {
     SpreadingOptions options{.definition = definition, .times = {0.3, 1, 2}};
     const auto exact = spreading(world(), model, Start::nodes({0}), options);
-    const auto estimated = simulate_spreading(world(), model, Start::nodes({0}), options, {.runs = 40000});
+    const auto estimated = simulate_spreading(world(), model, Start::nodes({0}), options, {});
     EXPECT_EQ(estimated.target, exact.target);
-    EXPECT_NEAR(estimated.stability_time.value_or(Measured{0, 0}).value, exact.stability_time.value_or(0),
-                0.5);
+    expect_within_noise(estimated.stability_time.value_or(Measured{0, 0}), exact.stability_time.value_or(0));
     options.stability_time = exact.stability_time;
     const auto found = simulate_spreading(world(), model, Start::nodes({0}), options, {.runs = 20000});
     expect_within_noise(found.statistics.mean, exact.mean.value());
@@ -132,6 +131,14 @@ TEST(Simulation, CensoredRunsAreCountedAndNotAveraged) {
       simulate_prevalence(world(), model, Start::all(), {0.01, 50}, {.runs = 20, .max_events = 500});
   EXPECT_GT(course.course.prevalence[0].value, 0.9);
   EXPECT_TRUE(std::isnan(course.course.prevalence[1].value));
+}
+
+TEST(Simulation, AFrozenEpidemicEndsAtOnce) {
+  for (const auto engine : engines) {
+    EXPECT_REFUSED(not_converged,
+                   simulate_metastable(world(), {path_graph(3), {0}, Variant::msis}, {.engine = engine}),
+                   "stuck");
+  }
 }
 
 TEST(Simulation, TheRanksChangeNothing) {

@@ -103,6 +103,13 @@ TEST(Spreading, PathwiseAndMixtureFollowTheirDefinitions) {
   EXPECT_NEAR(mass, 1, 1e-3);
 }
 
+TEST(Spreading, AnImpossibleCountIsNoUnderflow) {
+  const auto mean_from = [](const Start& start) {
+    return spreading(world(), {ring_graph(6), {0}}, start, {SpreadingDefinition::mixture}).mean.value();
+  };
+  EXPECT_NEAR(mean_from(Start::random_set(2)), mean_from(Start::nodes({0, 1})), 1e-10);
+}
+
 TEST(Spreading, SaysWhyATargetCannotBeReached) {
   const Start first = Start::nodes({0});
   EXPECT_REFUSED(bad_input, spreading(world(), {ring_graph(5), {0}}, first, {.target = 2}), "tau is 0");

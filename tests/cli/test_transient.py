@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import subprocess
 
 import h5py
 import numpy as np
@@ -101,6 +102,11 @@ def test_a_late_failure_keeps_the_finished_runs(sisq):
     line = "transient -graph ring:4 -tau 0,1e6 -epsilon 1e-9 -times 1 -tol 1e-12 -start_count 0 -output r.json"
     assert "run 2 of 2" in sisq.refusal(line, 4)
     assert [run["tau"] for run in json.loads((sisq.folder / "r.json").read_text())["runs"]] == [0]
+
+
+def test_many_processes_can_start_at_once(sisq):
+    processes = [subprocess.Popen(sisq.command(RING), stdout=subprocess.DEVNULL) for _ in range(40)]
+    assert [process.wait() for process in processes] == [0] * 40
 
 
 def test_help_needs_no_other_option(sisq):

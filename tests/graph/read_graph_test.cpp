@@ -137,6 +137,20 @@ TEST(ReadGraph, MakesNoPhantomAndDropsNoNode) {
       {"graph [ node [ id 1 label \"x\" ] node [ id 2 label \"x\" ] edge [ source 1 target 2 ] ]"});
 }
 
+TEST(ReadGraph, RowNamesAndOtherColumnsAreNoNodes) {
+  expect_all_read_as("1,2,3,4 0-1 1-2 2-3",
+                     {"\"V1\" \"V2\"\n\"1\" 1 2\n\"2\" 2 3\n\"3\" 3 4", "id,node1,node2\n7,1,2\n8,2,3\n9,3,4",
+                      ",u,v,weight\n0,1,2,1\n1,2,3,1\n2,3,4,1", ",0,1\n0,1,2\n1,2,3\n2,3,4",
+                      "source,target,layer\n1,2,1\n2,3,0\n3,4,2",
+                      "# t i j\n20 1 2\n40 2 3\n60 3 4\n80 2 1\n100 3 2\n140 4 3"});
+  expect_all_read_as("0,1,2 0-1 1-2", {"1 1 0\n1 1 1\n0 1 1", "EndNodes_1,EndNodes_2\n0,1\n1,2", "0 1\n1 2"});
+  expect_all_read_as("a,b,c 1>0 1>2", {"digraph { a -> b [dir=back]; b -> c }"});
+  for (const char* typed : {"(1, 2)\n(2, 3)", "1: 2\n2: 3", "A->B\nB->C", "0110\n1001\n1001\n0110",
+                            "My network\nAnn Bob\nBob Cy", "1 2 1217567877\n2 3 1217573801"}) {
+    EXPECT_REFUSED(bad_input, graph_from(typed), "line") << typed;
+  }
+}
+
 TEST(ReadGraph, WhatIsAmbiguousNamesItsOption) {
   const std::vector<std::tuple<std::string, std::string, GraphOptions, std::string>> cases{
       {"a b 1\nb a 3", "-repeats", {.repeats = Repeats::sum}, "a,b 0-1:4"},

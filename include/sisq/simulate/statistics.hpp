@@ -48,7 +48,7 @@ struct TimeStatistics {
 TimeStatistics statistics_of(std::vector<TimeSample> samples, const std::vector<double>& times = {});
 
 /// The earliest time after which the slope of a noisy curve stays below `bound`, if the curve shows that it
-/// has become stable. `times` must ascend.
+/// has become stable. `times` must ascend. Where only noise hides that time, its error is infinite.
 std::optional<Measured> stability_time_of(const std::vector<double>& times, const Series& curve,
                                           double bound);
 
