@@ -51,7 +51,7 @@ def draw_graph(axes: Axes, result: Result, field: str) -> None:
     dots = axes.scatter(*places.T, c=values, cmap="YlOrRd", s=min(130, 4000 / len(values)), edgecolors="0.25",
                         linewidths=0.5, zorder=2)
     if not np.nanmax(values) - np.nanmin(values) > 1e-9 * np.nanmax(values):
-        dots.set_clim(0, max(np.nanmax(values), 1))
+        dots.set_clim(0, max(float(np.nanmax(values)), 1.0))
     if len(values) <= MOST_NAMED_NODES:
         for label, place in zip(run.graph["labels"], places):
             axes.annotate(label, place, (0, 7), textcoords="offset points", ha="center", fontsize=7)

@@ -4,9 +4,30 @@
 #include <exception>
 #include <thread>
 
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
 #include "sisq/petsc/collective.hpp"
 
 namespace sisq {
+namespace {
+
+/// Taking lines from another core's cache is slower than reading them from memory.
+void copy_past_caches(const void* from, std::size_t bytes, std::byte* to) {
+#ifdef __SSE2__
+  if (bytes % 4096 == 0) {
+    for (std::size_t i = 0; i < bytes / sizeof(__m128i); ++i) {
+      _mm_stream_si128(reinterpret_cast<__m128i*>(to) + i,
+                       _mm_loadu_si128(static_cast<const __m128i*>(from) + i));
+    }
+    return _mm_sfence();
+  }
+#endif
+  std::memcpy(to, from, bytes);
+}
+
+}  // namespace
 
 SharedSlots::SharedSlots(MPI_Comm comm, bool enabled, std::size_t slot_count, std::size_t slot_bytes)
     : comm_(comm),
@@ -47,7 +68,7 @@ void SharedSlots::write(int slot, const void* data, std::size_t bytes, int reade
                MPI_STATUS_IGNORE);  // Keeps this rank's messages moving.
     std::this_thread::yield();
   }
-  std::memcpy(bases_[rank_] + header_bytes + slot * slot_bytes_, data, bytes);
+  copy_past_caches(data, bytes, bases_[rank_] + header_bytes + slot * slot_bytes_);
   std::atomic_thread_fence(std::memory_order_release);
   loan = {reader, step};
 }
