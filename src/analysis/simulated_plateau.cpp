@@ -53,7 +53,7 @@ double simulated_beta_for_prevalence(MPI_Comm comm, const Model& model, double p
   // curing.
   const double delta = model.rates().delta > 0 ? model.rates().delta : 1;
   const auto true_beta = [&](double beta) {
-    return delta * tau_for_attempts({settings.laws.infection}, beta / delta).value;
+    return delta * tau_for_attempts(Laws{settings.laws.infection}, beta / delta).value;
   };
   return true_beta(beta_where(model, prevalence, 1e-3, [&](const Model& trial) {
     return plateau_of(comm, trial.with_beta(true_beta(trial.rates().beta)), settings, search_runs)

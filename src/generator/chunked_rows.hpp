@@ -19,7 +19,7 @@ class ChunkedRows {
   explicit ChunkedRows(const SparseRows& rows);
 
   /// One pass on this rank's rows. Those of other ranks enter as they were before it.
-  Spread sweep(const Equations& equations, bool ascending, const std::vector<int>& levels, Vec x);
+  Spread sweep(const Equations& equations, bool ascending, const std::vector<int>& levels, Vec vector);
 
  private:
   static constexpr Index chunk_rows = 1 << 16;

@@ -1,5 +1,7 @@
 #include "sisq/graph/distances.hpp"
 
+#include <boost/property_map/property_map.hpp>
+// Its disjoint sets use the above without including it.
 #include <boost/pending/disjoint_sets.hpp>
 #include <cmath>
 

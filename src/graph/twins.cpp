@@ -1,5 +1,7 @@
 // A neighbourhood is summed up as Σ hash(node) · hash(weight), in and out, in 128 bits.
 #include <bit>
+#include <boost/property_map/property_map.hpp>
+// Its disjoint sets use the above without including it.
 #include <boost/pending/disjoint_sets.hpp>
 #include <map>
 
@@ -19,7 +21,10 @@ std::uint64_t hash_of(double weight) { return scramble(std::bit_cast<std::uint64
 struct Neighbourhood {
   std::uint64_t out = 0;
   std::uint64_t in = 0;
-  auto operator<=>(const Neighbourhood&) const = default;
+  bool operator==(const Neighbourhood&) const = default;
+  bool operator<(const Neighbourhood& other) const {
+    return std::tie(out, in) < std::tie(other.out, other.in);
+  }
 
   Neighbourhood without(int node, double weight) const {
     const std::uint64_t part = scramble(node) * hash_of(weight);

@@ -8,18 +8,18 @@
 namespace sisq {
 namespace {
 
-constexpr int reach = 5;
-using Window = std::array<Measured, 2 * reach + 1>;
+constexpr int side_points = 5;
+using Window = std::array<Measured, 2 * side_points + 1>;
 
 /// The top of the cubic through the logarithms of the values, in steps from the middle; NaN if it has none
 /// there.
 double top_of(const Window& window, RandomStream* noise) {
-  constexpr double mean_square = reach * (reach + 1) / 3.0;
-  constexpr double cubic_shift = (3 * reach * (reach + 1) - 1) / 5.0;
+  constexpr double mean_square = side_points * (side_points + 1) / 3.0;
+  constexpr double cubic_shift = (3 * side_points * (side_points + 1) - 1) / 5.0;
   std::array<double, 3> products{};
   std::array<double, 3> norms{};
-  for (int k = -reach; k <= reach; ++k) {
-    const Measured& point = window[k + reach];
+  for (int k = -side_points; k <= side_points; ++k) {
+    const Measured& point = window[k + side_points];
     const double value =
         std::log(point.value) + (noise != nullptr ? noise->normal() * point.standard_error / point.value : 0);
     const std::array<double, 3> orthogonal{1.0 * k, k * k - mean_square, k * (k * k - cubic_shift)};
@@ -32,7 +32,7 @@ double top_of(const Window& window, RandomStream* noise) {
   const double square = products[1] / norms[1];
   const double linear = products[0] / norms[0] - cubic_shift * cubic;
   const double top = linear / (std::sqrt(square * square - 3 * cubic * linear) - square);
-  return std::abs(top) <= reach ? top : NAN;
+  return std::abs(top) <= side_points ? top : NAN;
 }
 
 /// The logarithm of the best x on a coarse grid.
@@ -59,18 +59,18 @@ Measured find_noisy_peak(const std::function<Measured(double)>& function) {
   double centre = scan(function, half_width);
   // The window shrinks until a cubic can follow the peak, and no further, as the noise would then hide it.
   for (int round = 0; round < 12; ++round) {
-    const double step = half_width / reach;
+    const double step = half_width / side_points;
     Window window;
-    for (int k = -reach; k <= reach; ++k) {
-      window[k + reach] = function(std::exp(centre + k * step));
-      if (std::isnan(window[k + reach].value)) break;
+    for (int k = -side_points; k <= side_points; ++k) {
+      window[k + side_points] = function(std::exp(centre + k * step));
+      if (std::isnan(window[k + side_points].value)) break;
     }
     const auto* best = std::max_element(window.begin(), window.end(),
                                         [](Measured a, Measured b) { return a.value < b.value; });
     const double edge =
         std::isnan(window.back().value) ? 0 : std::min(window.front().value, window.back().value);
     if (edge < 0.6 * best->value) {
-      centre += static_cast<double>(best - window.begin() - reach) * step;
+      centre += static_cast<double>(best - window.begin() - side_points) * step;
       half_width /= 2;
       continue;
     }
@@ -83,7 +83,7 @@ Measured find_noisy_peak(const std::function<Measured(double)>& function) {
       const double x = std::exp(centre + top * step);
       return {x, x * step * mean_of(tops).standard_error * std::sqrt(static_cast<double>(tops.size()))};
     }
-    centre += static_cast<double>(best - window.begin() - reach) * step / 2;
+    centre += static_cast<double>(best - window.begin() - side_points) * step / 2;
     half_width = std::min(1.5 * half_width, 0.6);
   }
   throw BadInput("its peak is lost in the noise; raise -runs");

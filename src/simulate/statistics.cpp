@@ -10,7 +10,7 @@ namespace {
 
 constexpr std::array quantile_levels{0.001, 0.01, 0.025, 0.05,  0.1,  0.25, 0.5,
                                      0.75,  0.9,  0.95,  0.975, 0.99, 0.999};
-constexpr int bins = 40;
+constexpr int histogram_bins = 40;
 
 /// Sorted times, of which those from `known_below` on may be too short.
 struct Ordered {
@@ -42,8 +42,8 @@ void add_shape(const Ordered& ordered, const std::vector<double>& times, TimeSta
         is_known ? Measured{ordered.at(level), (ordered.at(level + spread) - ordered.at(level - spread)) / 2}
                  : Measured{});
   }
-  const double width = std::min(ordered.at(0.999), ordered.known_below * (1 - 1e-12)) / bins;
-  for (int bin = 0; bin < bins && width > 0; ++bin) {
+  const double width = std::min(ordered.at(0.999), ordered.known_below * (1 - 1e-12)) / histogram_bins;
+  for (int bin = 0; bin < histogram_bins && width > 0; ++bin) {
     statistics.bin_centres.push_back((bin + 0.5) * width);
     statistics.histogram.push_back(ordered.density(bin * width, (bin + 1) * width));
   }

@@ -43,8 +43,8 @@ class Balance {
   /// A sweep, then normalise(). Returns by how much the relative changes of the entries differed.
   double improve(Vec x);
 
-  /// The derivative of the balance at `x` in the direction `t`, which is 0 where x is negligible.
-  void linearised(Vec x, Vec t, Vec result) const;
+  /// The derivative of the balance at `solution` in the direction `t`, which is 0 where that is negligible.
+  void linearised(Vec solution, Vec t, Vec result) const;
 
   /// The derivative of a sweep likewise, in place.
   void sweep_direction(Vec x, Vec t) const;

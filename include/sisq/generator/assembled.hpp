@@ -18,8 +18,8 @@ class AssembledGenerator : public Generator {
   Mat matrix(Side side) const override;
   void release(Side side) const override;
   Census census(Vec x) const override;
-  LevelFlows level_flows(Vec x) const override;
-  void scale_levels(Vec x, std::span<const double> factors) const override;
+  LevelFlows level_flows(Vec vector) const override;
+  void scale_levels(Vec vector, std::span<const double> factors) const override;
 
   /// About the most bytes that one matrix takes on all ranks together, with its copy for sweeps.
   static double memory(const NodeClasses& classes, double states, int ranks);

@@ -26,8 +26,8 @@ class MatrixFreeGenerator : public Generator {
   IndexRange owned() const override;
   Mat matrix(Side side) const override;
   Census census(Vec x) const override;
-  LevelFlows level_flows(Vec x) const override;
-  void scale_levels(Vec x, std::span<const double> factors) const override;
+  LevelFlows level_flows(Vec vector) const override;
+  void scale_levels(Vec vector, std::span<const double> factors) const override;
   Index run_of_low_digits() const override;
 
   /// The entries of a vector that all ranks together send to others in one pass. Collective.
@@ -37,8 +37,8 @@ class MatrixFreeGenerator : public Generator {
   static double memory(double states, int ranks);
 
  private:
-  Spread sweep_pass(const Equations& equations, bool ascending, bool measure, Vec x) const override;
-  void apply_pass(Side side, Vec x, Vec y, Update update, Census* census_of_x) const override;
+  Spread sweep_pass(const Equations& equations, bool ascending, bool measure, Vec vector) const override;
+  void apply_pass(Side side, Vec input, Vec output, Update update, Census* census_of_x) const override;
   double local_max_exit_rate() const override;
   void diagonal(Vec result) const;
 
