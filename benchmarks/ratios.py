@@ -65,7 +65,9 @@ def step(program: str) -> None:
 
 
 def solves(program: str) -> None:
-    show("E[T], N = 20: GMRES + ILU / sisq", timed(program, "survival_gmres"), timed(program, "survival_sisq"))
+    stock = timed(program, "survival_gmres")
+    show("E[T], N = 20: GMRES + ILU / sisq", stock, timed(program, "mean_only_sisq"))
+    show("the same with the mean from each node", stock, timed(program, "survival_sisq"))
     show("decay rate, N = 20: Krylov-Schur / sisq", timed(program, "decay_krylov_schur"), timed(program, "decay_sisq"))
 
 

@@ -26,6 +26,12 @@ void survival_sisq(benchmark::State& state) {
   measure(state, [] { return survival(MPI_COMM_WORLD, small_world(20), Start::all()).mean.value(); });
 }
 
+void mean_only_sisq(benchmark::State& state) {
+  measure(state, [] {
+    return survival(MPI_COMM_WORLD, small_world(20), Start::all(), {.from_each_node = false}).mean.value();
+  });
+}
+
 void survival_gmres(benchmark::State& state) {
   measure_stock(state, -1, [](const Generator& generator, Mat matrix) {
     const auto right_side = generator.create_vector();
@@ -60,6 +66,7 @@ void decay_krylov_schur(benchmark::State& state) {
 }
 
 SISQ_BENCHMARK(survival_sisq, 3);
+SISQ_BENCHMARK(mean_only_sisq, 3);
 SISQ_BENCHMARK(survival_gmres, 1);
 SISQ_BENCHMARK(decay_sisq, 3);
 SISQ_BENCHMARK(decay_krylov_schur, 1);

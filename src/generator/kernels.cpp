@@ -16,10 +16,14 @@ template <bool full, Side side>
 void apply_tiles(const Block& block, Update update, const double* x, double* y, Index ahead) {
   using S = Strip<full>;
   const Index tile_size = S::tile_size(block.tables);
+  const Index block_size = block.tables.tile_count * tile_size;
+  const double* farthest = block.neighbours.empty() ? x : block.neighbours.back().block;
   Index fetched = ahead;
   for (const Index tile : block.tables.stencil(side).walk) {
     for (int at = 0; at < tile_size; at += S::size, fetched += S::size) {
       S::prefetch(x + fetched);
+      // The last neighbour is the farthest, and may come from another rank.
+      S::prefetch(farthest + std::min((tile + 8) * tile_size + at, block_size - S::size));
       const StripRates<full> rates(block, tile, at);
       const S own = S::load(x + rates.offset());
       S sum = S::filled(0);

@@ -105,7 +105,7 @@ Passage passage_by_iteration(const PassageQuestion& question, const SolveControl
   if (first.resume() == Stage::Found::finished) {
     const Stage skipped(control.checkpoint, "balance", {});  // It keeps the later stages' numbers.
   } else {
-    top = occupancy(question, {.point = question.top_state}, control, aim / 4,
+    top = occupancy(question, {.point = question.top_state}, control, 0.4 * aim,
                     keeps ? &control.warm->forward : nullptr);
     if (!question.variance && question.generator.space().size() > 1 << 16) first.finish();
   }
@@ -114,7 +114,7 @@ Passage passage_by_iteration(const PassageQuestion& question, const SolveControl
   question.generator.release(Side::forward);
 
   Balance balance = Balance::mean_times(question.generator, question.living, question.top_state, top.mean);
-  Solution means = solve(balance, control, 0.8 * aim, keeps ? &control.warm->backward : nullptr);
+  Solution means = solve(balance, control, 0.6 * aim, keeps ? &control.warm->backward : nullptr);
   question.generator.release(Side::backward);
   passage.mean = start.mean_of(means.x);
   passage.accuracy.error = top.shape.error + means.error;

@@ -25,7 +25,7 @@ class Iteration {
             control.checkpoint, "balance", [](Archive& /*archive*/) {}, [x] { return std::vector{x}; }) {
     stage_.resume();  // Any positive vector is a valid guess, so it is the whole state.
     if (control.method != Solver::sweeps)
-      correction_.emplace(balance, x, control.basis_size, [this] { stage_.offer(); });
+      correction_.emplace(balance, x, control.basis_size, [this] { between_steps(); });
   }
 
   /// Returns false if it stalled before `target`. `done` and `share` place this run in the whole task.
@@ -35,7 +35,7 @@ class Iteration {
     double best = INFINITY;
     double first = 0;
     for (int idle = 0, steps = 1;; ++steps) {
-      stage_.offer();
+      between_steps();
       change_ = balance_.improve(x_);
       changes.push_back(change_);
       if (changes.size() > window + 1) changes.pop_front();
@@ -50,14 +50,13 @@ class Iteration {
       const int patience = corrects && steps <= 40 ? 3 : change_ < 1e3 * rounding_ ? 10 : corrects ? 6 : 300;
       if (idle > patience || std::isnan(change_)) return false;
       if (corrects) {
-        const double reduction = std::max(0.3 * target / amplification_, rounding_ / 4) / change_;
+        const double reduction = std::max(0.7 * target / amplification_, rounding_ / 4) / change_;
         const double moved = correction_->apply(std::clamp(reduction, change_ > 1e-2 ? 1e-3 : 1e-9, 0.1));
         if (change_ < 1e-2) amplification_ = std::max(amplification_, moved / change_);
         balance_.normalise(x_);
       }
       if (first == 0 && change_ < 1) first = error();
-      progress_.report(first > target ? done + share * std::log(first / error()) / std::log(first / target)
-                                      : done);
+      fraction_ = first > target ? done + share * std::log(first / error()) / std::log(first / target) : done;
     }
   }
 
@@ -67,7 +66,7 @@ class Iteration {
     for (int step = 0; helps && step < 400; ++step) {
       const double moved = correction_->apply(1e-4);
       balance_.normalise(x_);
-      progress_.report(0);
+
       if (moved < 1e-3) break;
     }
     balance_.be_cautious(false);
@@ -79,12 +78,18 @@ class Iteration {
  private:
   static constexpr std::size_t window = 4;
 
+  void between_steps() {
+    stage_.offer();
+    progress_.report(fraction_ > 0.2 ? fraction_ : 0);  // The first digits come slowly, and foretell nothing.
+  }
+
   Balance& balance_;
   Vec x_;
   double rounding_;
   std::optional<Correction> correction_;
   double change_ = INFINITY;
   double amplification_ = 4;  ///< The error over the change per sweep.
+  double fraction_ = 0;
   Progress progress_;
   Stage stage_;
 };
@@ -141,7 +146,7 @@ void push(const Generator& generator, Vec vector, double size) {
 
 double settle(Balance& balance, Vec x, const SolveControl& control, double aim) {
   Iteration iteration(balance, x, control);
-  double target = std::min(aim, 1e-3) / 4;
+  double target = std::min(aim, 1e-3) / 2.5;
   bool moving = iteration.run(target, 0, 0.7);
   if (!moving && iteration.error() > aim && iteration.creep()) moving = iteration.run(target, 0, 0.7);
   if (!(iteration.error() < 1e-2)) return INFINITY;

@@ -64,6 +64,13 @@ def test_a_full_disk_leaves_the_earlier_file_whole(sisq):
     assert [path.read_text() for path in sisq.folder.iterdir()] == ["earlier"]
 
 
+def test_a_failure_on_one_rank_ends_all(sisq):
+    good, bad = (sisq.command(f"transient -graph ring:5 -times 1 -tau {tau}") for tau in ("1", "x"))
+    done = subprocess.run(["mpiexec", "-n", "1", *good, ":", "-n", "1", *bad], capture_output=True, text=True,
+                          timeout=120)
+    assert done.returncode == 2 and done.stderr.count("sisq-transient: ") == 1
+
+
 def test_labels_stay_text(sisq):
     labels = ["=1+1", 'say "hi"', "007", "Zoë, $x$"]
     text = io.StringIO()
