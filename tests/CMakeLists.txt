@@ -18,6 +18,11 @@ foreach(ranks 1 2 3)
   set_tests_properties(library_on_${ranks}_ranks PROPERTIES ENVIRONMENT "${sisq_test_environment}" TIMEOUT 900)
 endforeach()
 
+add_test(NAME between_8_hosts COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 8 $<TARGET_FILE:sisq_tests>
+  -skip_petscrc --gtest_filter=BetweenHosts.*)
+set_tests_properties(between_8_hosts PROPERTIES TIMEOUT 900 ENVIRONMENT
+  "${sisq_test_environment};OMPI_MCA_pml=ob1;OMPI_MCA_btl=self,tcp;OMPI_MCA_btl_tcp_if_include=lo")
+
 find_package(Python3 REQUIRED)
 add_test(NAME drivers COMMAND ${Python3_EXECUTABLE} -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/cli)
 set_tests_properties(drivers PROPERTIES ENVIRONMENT "${sisq_test_environment}" TIMEOUT 900)

@@ -20,6 +20,10 @@ void validate(const Settings& settings) {
     throw BadInput("-tol must be below 1 and, in double precision, at least 1e-14; it is ",
                    settings.tolerance);
   }
+  if (settings.precision == Precision::float32 && settings.tolerance < 1e-6) {
+    throw BadInput("single precision cannot meet a tolerance of ", settings.tolerance,
+                   "; give a -tol of 1e-6 or more, such as 1e-4, or use -precision double");
+  }
   if (settings.ordering && settings.operator_kind == Operator::matrix_free) {
     throw BadInput("-ordering is that of an assembled matrix; leave it out, or use -operator assembled");
   }
@@ -42,11 +46,24 @@ Plan::Plan(MPI_Comm comm, const Model& model, const Settings& settings, Workload
       reduction_{NodeClasses::singletons(1)},
       usable_bytes_(usable_memory(comm, settings.memory_limit)) {
   validate(settings);
+  if (settings.operator_kind == Operator::assembled || settings.ordering)
+    require_double("an assembled matrix");
   reset_peak_memory();
   info_.dry_run = settings.dry_run;
   choose_space(workload);
   // Messages would take longer than such a chain.
   on_each_rank_ = states() <= 4096 && settings.operator_kind == Operator::automatic && !settings.ordering;
+}
+
+void Plan::require_double(const std::string& what) const {
+  if (settings_.precision == Precision::float32)
+    throw BadInput(what, " needs double precision; leave out one or the other");
+}
+
+double Plan::vectors_in_place() const {
+  return assembled_
+             ? 2
+             : 1 + MatrixFreeGenerator::in_place_share(on_each_rank_ ? PETSC_COMM_SELF : comm_, classes());
 }
 
 double Plan::level_width() const {
@@ -63,18 +80,20 @@ double Plan::bytes(Footprint footprint) const {
       : assembled_ ? footprint.matrices * AssembledGenerator::memory(classes(), states(), ranks / copies)
                    : MatrixFreeGenerator::memory(states(), ranks / copies);
   if (reduction_.group) footprint.bytes_per_rank += OrbitSpace::bytes_per_state * states();
-  return copies * (footprint.vectors * sizeof(double) * states() + generator) +
+  const auto entry = static_cast<double>(footprint.matrices == 0 ? sizeof(double) : entry_bytes(precision()));
+  return copies * (footprint.vectors * entry * states() + generator) +
          ranks * (resting_bytes_per_rank + footprint.bytes_per_rank);
 }
 
 void Plan::commit(const std::string& method, Footprint footprint, const std::string& leaner) {
   info_.method = method;
   info_.planned_memory_bytes = bytes(footprint);
-  if (footprint.matrices ==
-      0) {  // Elimination only reads rows, which an assembled generator has ready at once.
+  // Elimination only reads rows, which an assembled generator has ready at once.
+  if (footprint.matrices == 0) {
     assembled_ = true;
     info_.operator_kind = "assembled";
   }
+  info_.precision = precision() == Precision::float32 ? "single" : "double";
   if (states() > 0x1p62) {
     throw LimitExceeded("the exact chain of these ", model_.node_count(),
                         " nodes has more than 2^62 states, which no machine holds; use a smaller graph");
@@ -82,6 +101,8 @@ void Plan::commit(const std::string& method, Footprint footprint, const std::str
   if (!fits(footprint)) {
     std::vector<std::string> remedies;
     if (!leaner.empty()) remedies.push_back(leaner);
+    if (leaner.empty() && !assembled_ && precision() == Precision::float64)
+      remedies.emplace_back("-precision single with -tol 1e-4");
     if (settings_.operator_kind == Operator::assembled) remedies.emplace_back("-operator matfree");
     if (settings_.symmetry != Symmetry::automatic) remedies.emplace_back("-symmetry auto");
     if (settings_.memory_limit) remedies.emplace_back("a higher -memory_limit");
@@ -91,12 +112,13 @@ void Plan::commit(const std::string& method, Footprint footprint, const std::str
                         format_bytes(info_.planned_memory_bytes), " with ", method, ", and ",
                         format_bytes(usable_bytes_), " can be used. What would help: ", join(remedies, "; "));
   }
-  check_index_range(states(), rank_count(comm_));
+  check_index_range(states(), rank_count(comm_), precision());
 }
 
 std::unique_ptr<Generator> Plan::build_generator() const {
   MPI_Comm comm = on_each_rank_ ? PETSC_COMM_SELF : comm_;
-  if (!assembled_) return std::make_unique<MatrixFreeGenerator>(comm, model_, classes());
+  if (!assembled_)
+    return std::make_unique<MatrixFreeGenerator>(comm, model_, classes(), CacheSizes(), precision());
   if (reduction_.group)
     return std::make_unique<AssembledGenerator>(comm, model_,
                                                 std::make_shared<OrbitSpace>(classes(), *reduction_.group));

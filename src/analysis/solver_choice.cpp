@@ -24,8 +24,9 @@ bool direct_fits(Plan plan, Footprint beside) {
 
 Footprint iterative_footprint(Solver method, int basis_size, const SolverOptions& options, Footprint beside) {
   const bool keeps_two = method == Solver::ksp && options.warm != nullptr;
-  // The check of a solution samples every 37th entry.
-  return {beside.vectors + vectors_needed(method, basis_size) + (keeps_two ? 1 : 0) + 1.0 / 37,
+  // The check of a solution keeps every 37th entry, as a double.
+  const double sample = 8.0 / 37 / static_cast<double>(entry_bytes(options.settings.precision));
+  return {beside.vectors + vectors_needed(method, basis_size) + (keeps_two ? 1 : 0) + sample,
           beside.matrices + (preconditioner_needs_entries() ? 3 : 0), beside.bytes_per_rank};
 }
 
@@ -38,6 +39,9 @@ SolveControl choose(Plan& plan, const SolverOptions& options, Solver method, int
   }
   if (plan.states() <= 2) method = Solver::direct;
 
+  if (method == Solver::ksp) plan.require_double("-method ksp");
+  if (method == Solver::automatic && options.settings.precision == Precision::float32)
+    method = Solver::sweeps;
   if (method == Solver::automatic)
     method =
         plan.fits(iterative_footprint(Solver::ksp, basis, options, beside)) ? Solver::ksp : Solver::sweeps;
@@ -71,6 +75,7 @@ RunInfo solve_as_planned(Plan& plan, const SolverOptions& options, Footprint bes
     return run(options.method, ksp_basis_size(), {});
   } catch (const Error& failure) {
     const bool gmres_may_help = failure.status() == Status::not_converged &&
+                                options.settings.precision == Precision::float64 &&
                                 plan.fits(iterative_footprint(Solver::ksp, rescue_basis, options, beside));
     if (!may_retry(failure) || !(can_eliminate() || gmres_may_help)) throw;
   }

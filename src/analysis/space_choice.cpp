@@ -20,12 +20,14 @@ double cost_of(const Reduction& reduction, bool assembled, double passes) {
 void Plan::choose_space(Workload workload) {
   if (settings_.symmetry == Symmetry::none) return adopt({NodeClasses::singletons(model_.node_count())});
   adopt({twin_classes(model_, workload.kept_start)});
-  const bool allows_orbits = settings_.operator_kind != Operator::matrix_free && !settings_.ordering;
+  const bool allows_orbits = settings_.operator_kind != Operator::matrix_free && !settings_.ordering &&
+                             settings_.precision == Precision::float64;
   const bool is_forced = settings_.symmetry == Symmetry::full;
   if (!is_forced && (settings_.symmetry == Symmetry::twins || !allows_orbits)) return;
   const Reduction twins = reduction_;
   const Reduction orbits{classes(), class_group(model_, classes(), workload.kept_start)};
   if (!orbits.group) return;
+  require_double("-symmetry full");
   if (!allows_orbits)
     throw BadInput(
         "the orbits of -symmetry full have an order of their own and need a matrix; leave out -operator and "

@@ -110,6 +110,7 @@ SpreadingResult by_stability_time(MPI_Comm comm, const Model& model, const Start
   const Footprint footprint =
       is_pathwise ? Footprint{5 + static_cast<double>(options.times.size()), 2} : Footprint{2};
   Plan plan(comm, model, settings, {.passes = 1000, .least = footprint});
+  plan.require_double(is_pathwise ? "-definition pathwise" : "-definition mixture");
   plan.commit("uniformization", footprint,
               is_pathwise && !options.times.empty() ? "fewer -times, each of which takes a vector" : "");
   if (settings.dry_run) return {plan.info()};
@@ -131,7 +132,7 @@ SpreadingResult by_stability_time(MPI_Comm comm, const Model& model, const Start
   } else {
     const std::vector<double> weights = counts_given_survival(*generator, initial, stable.time);
     const RunInfo first = plan.finish(
-        generator->applies(), accuracy_after(*generator, 0, static_cast<double>(generator->applies()), 0));
+        generator->applies(), accuracy_after(*generator, 0, {static_cast<double>(generator->applies())}, 0));
     generator.reset();
     // A rare level counts as much as a common one, as it takes that much longer to reach.
     if (std::any_of(weights.begin(), weights.end(),

@@ -76,6 +76,7 @@ HittingResult hitting_time(MPI_Comm comm, const Model& model, const Start& start
   options.settings.symmetry = Symmetry::none;
   options.warm = nullptr;
   Plan plan(comm, model, options.settings, long_run_workload);
+  plan.require_double("the hitting time of a set");
   HittingResult result;
   result.info =
       solve_as_planned(plan, options, {4, 2}, [&](const Generator& generator, const SolveControl& control) {

@@ -60,6 +60,50 @@ double exit_rate_bound(const Model& model) {
   return rate;
 }
 
+Footprint footprint_of(Propagator method, const Model& model, const TransientOptions& options, double jumps) {
+  // Each time has its series' coefficients, a census, and two rows of results with their copies in a report.
+  const bool is_series = method == Propagator::chebyshev || method == Propagator::leja;
+  const double words_per_time =
+      8.0 * model.node_count() + 100 + (is_series ? 16 * std::sqrt(std::min(jumps, 1e5)) : 0);
+  return {static_cast<double>(vectors_needed(method)), 1,
+          static_cast<double>(options.times.size()) * words_per_time * sizeof(double)};
+}
+
+/// How many vectors the propagation may use; see Journey.
+struct Room {
+  bool one_vector;
+  bool spare_vector;
+};
+
+/// Commits to the fastest method that fits.
+Room commit_method(Plan& plan, const Model& model, const Start& start, const TransientOptions& options,
+                   double jumps) {
+  const bool is_free = options.method == Propagator::automatic;
+  const bool is_single = plan.precision() == Precision::float32;
+  if (options.method == Propagator::krylov) plan.require_double("-method krylov");
+  const bool can_work_in_place =
+      options.method != Propagator::krylov && options.method != Propagator::chebyshev;
+  const bool saving = !options.save_state.empty();
+  const double start_copy = saving && start.kind() == Start::Kind::saved ? 1 : 0;
+
+  Propagator method = is_free ? fastest_propagator(jumps) : options.method;
+  Footprint footprint = footprint_of(method, model, options, jumps);
+  const auto fits_with = [&](double more) {
+    return plan.fits({footprint.vectors + more, 1, footprint.bytes_per_rank});
+  };
+  const bool one_vector =
+      can_work_in_place && (is_single || method == Propagator::leja || !fits_with(start_copy));
+  const bool spare_vector = saving && !one_vector && !is_single && (start_copy > 0 || fits_with(1));
+  if (one_vector && is_free) method = fastest_propagator(jumps, true);
+  // Chebyshev's method in single precision hands over to passes in place, whose slots then stay.
+  footprint.vectors = one_vector  ? plan.vectors_in_place() + start_copy
+                      : is_single ? plan.vectors_in_place() + 1
+                                  : footprint.vectors + (spare_vector ? 1 : 0);
+  plan.commit(name_of(method), footprint,
+              can_work_in_place ? "" : "-method auto, which can do with 1.2 vectors");
+  return {one_vector, spare_vector};
+}
+
 }  // namespace
 
 TransientResult transient(MPI_Comm comm, const Model& model, const Start& start,
@@ -69,38 +113,27 @@ TransientResult transient(MPI_Comm comm, const Model& model, const Start& start,
   check_times(options.times);
   const double horizon = *std::max_element(options.times.begin(), options.times.end());
   const double jumps = exit_rate_bound(model) * horizon;
-  const Propagator method =
-      options.method == Propagator::automatic ? fastest_propagator(jumps) : options.method;
-
-  // Each time has its series' coefficients, a census, and two rows of results with their copies in a report.
-  const double words_per_time =
-      8.0 * model.node_count() + 100 + (method == Propagator::chebyshev ? 16 * std::sqrt(jumps) : 0);
-  Footprint footprint{static_cast<double>(vectors_needed(method)), 1,
-                      static_cast<double>(options.times.size()) * words_per_time * sizeof(double)};
-  Plan plan(comm, model, options.settings, {10 * std::sqrt(std::min(jumps, 1e5)) + 10, footprint, &start});
+  Plan plan(comm, model, options.settings,
+            {10 * std::sqrt(std::min(jumps, 1e5)) + 10, footprint_of(options.method, model, options, jumps),
+             &start});
+  const Room room = commit_method(plan, model, start, options, jumps);
   const bool saving = !options.save_state.empty();
-  const bool spare_vector = saving && (start.kind() == Start::Kind::saved ||
-                                       plan.fits({footprint.vectors + 1, 1, footprint.bytes_per_rank}));
-  footprint.vectors += spare_vector ? 1 : 0;
-  plan.commit(name_of(method), footprint,
-              method == Propagator::krylov ? "-method auto, which takes two vectors" : "");
-  if (saving) check_state_writable(comm, options.save_state, graph);
+  if (saving) check_state_writable(comm, options.save_state, graph, 1, plan.precision());
   if (options.settings.dry_run) return {plan.info()};
 
   const auto generator = plan.build_generator();
   const StateSpace& space = generator->space();
   const StartDistribution initial(graph, space, start);
-  const Index top = space.state_of(model.nodes_at_risk(start.candidates(graph)));
-  Propagation propagation = propagate({*generator,
-                                       initial,
-                                       options.times,
-                                       options.settings.tolerance,
-                                       top,
-                                       saving,
-                                       spare_vector,
-                                       {},
-                                       plan.checkpoint()},
-                                      method);
+  const Journey journey{.generator = *generator,
+                        .start = initial,
+                        .times = options.times,
+                        .tolerance = options.settings.tolerance,
+                        .top_state = space.state_of(model.nodes_at_risk(start.candidates(graph))),
+                        .keep_state = saving,
+                        .spare_vector = room.spare_vector,
+                        .checkpoint = plan.checkpoint(),
+                        .one_vector = room.one_vector};
+  Propagation propagation = propagate(journey, options.method);
   if (saving) {
     plan.save({options.save_state, graph, space}, propagation.state,
               {{"time", horizon}, {"error", propagation.accuracy.error}});

@@ -163,7 +163,11 @@ Settings read_settings(Options& options) {
           .number({"-tol", "T",
                    "the 1-norm error of a distribution, the relative error of a time or rate (1e-10)"})
           .value_or(settings.tolerance);
-  options.choice<int>("-precision", {"double"}, "of the vectors");
+  settings.precision =
+      options
+          .choice<Precision>("-precision", {"double", "single"},
+                             "of the vectors; single halves them, and needs a -tol such as 1e-4 (double)")
+          .value_or(settings.precision);
   settings.symmetry = options
                           .choice<Symmetry>("-symmetry", {"auto", "none", "twins", "full"},
                                             "none means all 2^N states (auto)")

@@ -19,8 +19,8 @@ TransientOptions read_transient_options(Driver& driver) {
   read.times = options.list({"-times", "LIST", "the output times; many cost no more than the last"})
                    .value_or(read.times);
   read.method = options
-                    .choice<Propagator>("-method", {"auto", "krylov", "uniformization", "chebyshev"},
-                                        "auto is krylov if an -mfn_ option is given")
+                    .choice<Propagator>("-method", {"auto", "krylov", "uniformization", "chebyshev", "leja"},
+                                        "auto is krylov if an -mfn_ option is given; leja takes 1.2 vectors")
                     .value_or(read.method);
   if (read.method == Propagator::automatic && Options::any_with_prefix("-mfn_"))
     read.method = Propagator::krylov;

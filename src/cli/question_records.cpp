@@ -39,6 +39,7 @@ Record record_of(const RunInfo& info) {
   record.add_detail("states", static_cast<std::int64_t>(info.states));
   record.add_detail("symmetry", info.symmetry);
   record.add_detail("operator", info.operator_kind);
+  record.add_detail("precision", info.precision);
   record.add_detail("method", info.method);
   record.add_detail("planned_memory_bytes", static_cast<std::int64_t>(info.planned_memory_bytes));
   if (info.dry_run) return record;

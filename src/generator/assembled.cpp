@@ -77,6 +77,11 @@ void AssembledGenerator::scale_levels(Vec vector, std::span<const double> factor
 }
 
 void AssembledGenerator::apply_pass(Side side, Vec x, Vec y, Update update, Census* census_of_x) const {
+  if (x == y) {
+    const Owned<Vec> old = create_vector();
+    check(VecCopy(x, old));
+    return apply_pass(side, old, y, update, census_of_x);
+  }
   if (update.output == 0) {
     check(MatMult(matrix(side), x, y));
     check(VecAXPBY(y, update.input, update.product, x));

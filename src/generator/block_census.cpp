@@ -11,15 +11,23 @@ std::array<double, full_tile_digits + 1> by_tile_level(const TileArray& entries,
   return totals;
 }
 
-BlockCensus::BlockCensus(const Blocking& blocking, const ClassRates& rates, const RateTables& tables)
+BlockCensus::BlockCensus(const Blocking& blocking, const ClassRates& rates, const RateTables& tables,
+                         Vec vector)
     : blocking_(blocking),
       rates_(rates),
       tables_(tables),
       sums_(blocking.space().node_count(), rates.count()),
       tile_totals_(tables.tile_count),
-      by_level_(tables.tiles.back().level + 1) {}
+      by_level_(tables.tiles.back().level + 1) {
+  const ReadEntries x(vector);
+  const IndexRange owned = blocking.owned_states();
+  for (int c = 0; c < rates.count() && rates.last_node_cures(); ++c) {
+    const Index alone = blocking.space().stride(c);
+    if (owned.contains(alone)) sums_.extinction_flow += rates.curing(c) * x[alone - owned.begin];
+  }
+}
 
-void BlockCensus::add(const BlockRates& block, const double* x) {
+void BlockCensus::add(const BlockRates& block, const void* x) {
   std::fill(by_level_.begin(), by_level_.end(), TileArray{});
   sums_.norm += sum_block(tables_, x, tile_totals_.data(), by_level_.data());
 
@@ -46,15 +54,6 @@ void BlockCensus::add(const BlockRates& block, const double* x) {
   for (int digit = blocking_.outer_digits().first; digit < blocking_.outer_digits().last; ++digit) {
     sums_.mean_counts[digit] += block.counts[digit] * tile_totals_[0];
   }
-}
-
-Census BlockCensus::total(MPI_Comm comm, const double* local) {
-  const IndexRange owned = blocking_.owned_states();
-  for (int c = 0; c < rates_.count() && rates_.last_node_cures(); ++c) {
-    const Index alone = blocking_.space().stride(c);
-    if (owned.contains(alone)) sums_.extinction_flow += rates_.curing(c) * local[alone - owned.begin];
-  }
-  return sums_.total(comm);
 }
 
 }  // namespace sisq

@@ -11,12 +11,13 @@ std::array<double, full_tile_digits + 1> by_tile_level(const TileArray& entries,
 /// Takes a census block by block, while each is in the cache for another reason.
 class BlockCensus {
  public:
-  BlockCensus(const Blocking& blocking, const ClassRates& rates, const RateTables& tables);
+  /// It reads the states of one infected node at once, so `vector` may be overwritten later.
+  BlockCensus(const Blocking& blocking, const ClassRates& rates, const RateTables& tables, Vec vector);
 
-  void add(const BlockRates& block, const double* x);
+  void add(const BlockRates& block, const void* x);
 
-  /// `local` is this rank's part of the vector. Collective.
-  Census total(MPI_Comm comm, const double* local);
+  /// Collective.
+  Census total(MPI_Comm comm) const { return sums_.total(comm); }
 
  private:
   const Blocking& blocking_;

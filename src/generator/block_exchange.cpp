@@ -13,27 +13,24 @@ int link_tag(int digit, int change) { return 2 * digit + (change > 0 ? 1 : 0); }
 
 BlockExchange::BlockExchange(MPI_Comm comm, const Blocking& blocking,
                              const std::function<Index(int, Index)>& step_of)
-    : comm_(comm), block_size_(blocking.block_size()) {
+    : comm_(comm),
+      block_size_(blocking.block_size()),
+      block_bytes_(static_cast<int>(blocking.block_bytes())) {
   const IndexRange owned = blocking.owned_blocks();
-  const ProductSpace& space = blocking.space();
+
   const int rank = rank_of(comm);
-  std::vector<int> counts(space.classes().count());
+
   std::size_t most_per_step = 0;
   for (Index i = 0; i < owned.size(); ++i) {
-    space.decode((owned.begin + i) * block_size_, counts);
     const std::size_t earlier = receives_.size();
     step_count_ = std::max(step_count_, step_of(rank, i) + 1);
-    for (int digit = blocking.outer_digits().first; digit < blocking.outer_digits().last; ++digit) {
-      for (const int change : {-1, 1}) {
-        const int reached = counts[digit] + change;
-        const Index other = owned.begin + i + change * blocking.block_stride(digit);
-        if (reached < 0 || reached > space.classes().size(digit) || owned.contains(other)) continue;
-        const int peer = blocking.owner_of(other);
-        receives_.push_back({step_of(rank, i), i, peer, link_tag(digit, change)});
-        sends_.push_back(
-            {step_of(peer, other - blocking.blocks_of(peer).begin), i, peer, link_tag(digit, -change)});
-      }
-    }
+    blocking.for_each_neighbour(owned.begin + i, [&](Index other, int digit, int change) {
+      if (owned.contains(other)) return;
+      const int peer = blocking.owner_of(other);
+      receives_.push_back({step_of(rank, i), i, peer, link_tag(digit, change)});
+      sends_.push_back(
+          {step_of(peer, other - blocking.blocks_of(peer).begin), i, peer, link_tag(digit, -change)});
+    });
     most_per_step = std::max(most_per_step, receives_.size() - earlier);
   }
   step_count_ = static_cast<Index>(max_over_ranks(comm, static_cast<double>(step_count_)));
@@ -48,8 +45,7 @@ BlockExchange::BlockExchange(MPI_Comm comm, const Blocking& blocking,
     sends_[i].slot = place * shared_steps + static_cast<int>(sends_[i].step % shared_steps);
     slots = std::max(slots, sends_[i].slot + 1);
   }
-  shared_ =
-      std::make_unique<SharedSlots>(comm, blocking.shares_memory(), slots, block_size_ * sizeof(double));
+  shared_ = std::make_unique<SharedSlots>(comm, blocking.shares_memory(), slots, block_bytes_);
 }
 
 IndexRange BlockExchange::of_step(const std::vector<Message>& messages, Index step) {
@@ -61,9 +57,9 @@ IndexRange BlockExchange::of_step(const std::vector<Message>& messages, Index st
   return {from(step), from(step + 1)};
 }
 
-void BlockExchange::start(Index step, const std::byte* local, std::size_t entry_bytes) {
+void BlockExchange::start(Index step, const BlockLocator& local) {
   std::vector<MPI_Request>& requests = requests_[step % 2];
-  const int bytes = static_cast<int>(block_size_ * entry_bytes);
+  const int bytes = block_bytes_;
   const IndexRange arriving = of_step(receives_, step);
   for (Index i = arriving.begin; i < arriving.end; ++i) {
     Message& message = receives_[i];
@@ -75,7 +71,7 @@ void BlockExchange::start(Index step, const std::byte* local, std::size_t entry_
   const IndexRange leaving = of_step(sends_, step);
   for (Index i = leaving.begin; i < leaving.end; ++i) {
     const Message& message = sends_[i];
-    const void* block = local + message.local_block * bytes;
+    const void* block = local(message.local_block);
     const bool is_near = shared_->reaches(message.rank);
     if (is_near) shared_->write(message.slot, block, bytes, message.rank, earlier_steps_ + step);
     MPI_Isend(is_near ? &message.slot : block, is_near ? sizeof(int) : bytes, MPI_BYTE, message.rank,

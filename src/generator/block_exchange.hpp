@@ -10,6 +10,9 @@
 
 namespace sisq {
 
+/// Gives the entries of this rank's i-th block.
+using BlockLocator = std::function<const void*(Index)>;
+
 /// Brings each block the neighbouring blocks that other ranks own, a few at a time, so that no rank holds a
 /// ghost copy of the vector. All ranks go through the same steps, and work on at most one block in each.
 class BlockExchange {
@@ -19,11 +22,8 @@ class BlockExchange {
 
   Index step_count() const { return step_count_; }
 
-  /// Starts the messages of a step. `local` is this rank's part of the vector. Two steps may be under way.
-  template <class Real>
-  void start(Index step, const Real* local) {
-    start(step, reinterpret_cast<const std::byte*>(local), sizeof(Real));
-  }
+  /// Starts the messages of a step. Two steps may be under way.
+  void start(Index step, const BlockLocator& local);
   void finish(Index step);
 
   /// After finish(): the neighbour along `digit` of this step's block.
@@ -47,7 +47,6 @@ class BlockExchange {
   /// A shared slot is written one step ahead, and its reader may lag by two.
   static constexpr int shared_steps = 4;
 
-  void start(Index step, const std::byte* local, std::size_t entry_bytes);
   static IndexRange of_step(const std::vector<Message>& messages, Index step);
   double* buffer_for(Index step, Index place) const {
     return buffer_->data() + (2 * place + step % 2) * block_size_;
@@ -55,6 +54,7 @@ class BlockExchange {
 
   MPI_Comm comm_;
   Index block_size_;
+  int block_bytes_;
   Index step_count_ = 0;
   Index earlier_steps_ = 0;  ///< Of all passes before this one.
   std::vector<Message> sends_;

@@ -2,6 +2,7 @@
 
 #include "generator/block_exchange.hpp"
 #include "generator/kernels.hpp"
+#include "sisq/petsc/aligned_array.hpp"
 
 namespace sisq {
 
@@ -19,20 +20,27 @@ class BlockWalker {
 
   /// Where the neighbours of a block are found.
   struct Sources {
-    const double* local;
+    const BlockLocator& local;
     const BlockExchange& exchange;
     Index step;
-    bool panels_follow;  ///< Leaves out the neighbours that a panel pass will add.
   };
 
-  Block with_neighbours(Index i, Side side, const Sources& sources);
+  /// Leaves out the neighbours that a panel pass will add.
+  Block before_panels(Index i, Side side, const Sources& sources) {
+    return with_neighbours(i, side, sources, true);
+  }
+
+  /// With all neighbours. The terms of many are summed here already.
+  Block gathered(Index i, Side side, const Sources& sources);
 
  private:
+  Block with_neighbours(Index i, Side side, const Sources& sources, bool panels_follow);
   const Blocking& blocking_;
   const ClassRates& class_rates_;
   const RateTables& tables_;
   BlockRates rates_;
   std::vector<Neighbour> neighbours_;
+  std::optional<AlignedArray> neighbour_sums_;
 };
 
 }  // namespace sisq

@@ -7,8 +7,8 @@
 
 namespace sisq {
 
-Blocking::Blocking(const ProductSpace& space, CacheSizes cache, MPI_Comm comm)
-    : space_(space), ranks_(rank_count(comm)), shares_memory_(cache.share_memory) {
+Blocking::Blocking(const ProductSpace& space, CacheSizes cache, MPI_Comm comm, Precision precision)
+    : space_(space), ranks_(rank_count(comm)), shares_memory_(cache.share_memory), precision_(precision) {
   const NodeClasses& classes = space.classes();
   while (inner_.first < std::min(full_tile_digits, classes.count()) && classes.size(inner_.first) == 1) {
     ++inner_.first;
@@ -20,7 +20,8 @@ Blocking::Blocking(const ProductSpace& space, CacheSizes cache, MPI_Comm comm)
   inner_.last = inner_.first;
   while (inner_.last < classes.count() && space.stride(inner_.last + 1) <= largest) ++inner_.last;
   owned_ = blocks_of(rank_of(comm));
-  group_outer_digits(cache);
+  // Each further pass would round the entries to single precision once more.
+  if (precision == Precision::float64) group_outer_digits(cache);
 }
 
 void Blocking::group_outer_digits(CacheSizes cache) {

@@ -20,7 +20,8 @@ struct DigitRange {
 /// form a tile. The inner digits number the tiles of a block, and the outer digits number the blocks.
 class Blocking {
  public:
-  Blocking(const ProductSpace& space, CacheSizes cache, MPI_Comm comm);
+  Blocking(const ProductSpace& space, CacheSizes cache, MPI_Comm comm,
+           Precision precision = Precision::float64);
 
   DigitRange tile_digits() const { return {0, inner_.first}; }
   DigitRange inner_digits() const { return inner_; }
@@ -32,6 +33,7 @@ class Blocking {
 
   Index tile_size() const { return space_.stride(inner_.first); }
   Index block_size() const { return space_.stride(inner_.last); }
+  std::size_t block_bytes() const { return block_size() * entry_bytes(precision_); }
   Index tiles_per_block() const { return block_size() / tile_size(); }
   /// How many blocks apart the two ends of an outer digit's links are.
   Index block_stride(int digit) const { return space_.stride(digit) / block_size(); }
@@ -41,6 +43,18 @@ class Blocking {
   IndexRange owned_states() const { return {owned_.begin * block_size(), owned_.end * block_size()}; }
   int owner_of(Index block) const;
 
+  /// Calls `visit(other, digit, change)` for each block that differs from `block` by one infected node.
+  template <class Visit>
+  void for_each_neighbour(Index block, const Visit& visit) const {
+    std::array<int, max_classes> counts{};
+    space_.decode(block * block_size(), counts);
+    for (int digit = outer_digits().first; digit < outer_digits().last; ++digit) {
+      if (counts[digit] > 0) visit(block - block_stride(digit), digit, -1);
+      if (counts[digit] < space_.classes().size(digit)) visit(block + block_stride(digit), digit, 1);
+    }
+  }
+
+  Precision precision() const { return precision_; }
   bool shares_memory() const { return shares_memory_; }
   const ProductSpace& space() const { return space_; }
 
@@ -50,6 +64,7 @@ class Blocking {
   const ProductSpace& space_;
   int ranks_;
   bool shares_memory_;
+  Precision precision_;
   DigitRange inner_;
   std::vector<DigitRange> panels_;
   IndexRange owned_;

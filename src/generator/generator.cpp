@@ -7,25 +7,35 @@
 
 namespace sisq {
 
-void check_index_range(double states, int ranks) {
+void check_index_range(double states, int ranks, Precision precision) {
   if (states > static_cast<double>(std::numeric_limits<PetscInt>::max())) {
     throw LimitExceeded(states, " states are too many for this PETSc; build it --with-64-bit-indices");
   }
   // Ranks own whole blocks, so one may have a little more than its even share.
   const double most_per_rank = 0.999 * static_cast<double>(std::numeric_limits<PetscBLASInt>::max());
-  if (states / ranks > most_per_rank) {
+  if (precision == Precision::float64 && states / ranks > most_per_rank) {
     throw LimitExceeded("BLAS counts in 32 bits, so ", states,
                         " states need more ranks; run with mpiexec -n ", std::ceil(states / most_per_rank),
                         " or more");
   }
 }
 
-Generator::Generator(MPI_Comm comm, const Model& model, std::shared_ptr<const StateSpace> space)
-    : comm_(comm), space_(std::move(space)), rates_(model, space_->classes()) {
-  check_index_range(static_cast<double>(space_->size()), rank_count(comm));
+Generator::Generator(MPI_Comm comm, const Model& model, std::shared_ptr<const StateSpace> space,
+                     Precision precision)
+    : comm_(comm), space_(std::move(space)), rates_(model, space_->classes()), precision_(precision) {
+  check_index_range(static_cast<double>(space_->size()), rank_count(comm), precision);
+}
+
+void Generator::check_vector(Vec vector) const {
+  if (owned_range(vector).size() != owned().size() || precision_of(vector) != precision_) {
+    throw BadInput("a generator needs vectors from its own create_vector()");
+  }
 }
 
 double Generator::sweep(const Equations& equations, Vec x, bool measure) const {
+  for (Vec vector : {x, equations.source.vector, equations.living.mask}) {
+    if (vector != nullptr) check_vector(vector);
+  }
   double change = 0;
   for (const bool ascending : {true, false}) {
     ++applies_;
@@ -37,11 +47,17 @@ double Generator::sweep(const Equations& equations, Vec x, bool measure) const {
 }
 
 void Generator::apply(Side side, Vec x, Vec y, Update update, Census* census_of_x) const {
-  if (x == y || owned_range(x).size() != owned().size() || owned_range(y).size() != owned().size()) {
-    throw BadInput("a generator needs two different vectors from its create_vector()");
-  }
+  if (x == y) throw BadInput("apply() needs two different vectors; use apply_in_place()");
+  check_vector(x);
+  check_vector(y);
   ++applies_;
   apply_pass(side, x, y, update, census_of_x);
+}
+
+void Generator::apply_in_place(Side side, Vec x, Update update, Census* census_of_x) const {
+  check_vector(x);
+  ++applies_;
+  apply_pass(side, x, x, {update.product, update.input + update.output, 0}, census_of_x);
 }
 
 double Generator::max_exit_rate() const {

@@ -12,12 +12,16 @@ HWY_BEFORE_NAMESPACE();
 namespace sisq::HWY_NAMESPACE {
 namespace {
 
-template <bool full, Side side>
-void apply_tiles(const Block& block, Update update, const double* x, double* y, Index ahead) {
+template <Side side, bool full, class Real>
+HWY_NOINLINE void apply_tiles(Layout<full, Real> /*layout*/, const Block& block, Update update,
+                              const void* input, void* output, Index ahead) {
+  const auto* x = static_cast<const Real*>(input);
+  auto* y = static_cast<Real*>(output);
   using S = Strip<full>;
   const Index tile_size = S::tile_size(block.tables);
   const Index block_size = block.tables.tile_count * tile_size;
-  const double* farthest = block.neighbours.empty() ? x : block.neighbours.back().block;
+  const Real* farthest =
+      block.neighbours.empty() ? x : static_cast<const Real*>(block.neighbours.back().block);
   Index fetched = ahead;
   for (const Index tile : block.tables.stencil(side).walk) {
     for (int at = 0; at < tile_size; at += S::size, fetched += S::size) {
@@ -37,6 +41,33 @@ void apply_tiles(const Block& block, Update update, const double* x, double* y, 
       }
       if (update.output != 0) sum.add(update.output, y + rates.offset());
       sum.store(y + rates.offset());
+    }
+  }
+}
+
+template <bool full, class Real>
+HWY_NOINLINE void sum_tile_neighbours(Layout<full, Real> /*layout*/, const Block& block, const void* x,
+                                      double* sums) {
+  using S = Strip<full>;
+  constexpr Index ahead = 2048 / sizeof(Real);
+  const std::size_t count = block.neighbours.size();
+  const std::size_t groups = (count + neighbours_at_once - 1) / neighbours_at_once;
+  const Index tile_size = S::tile_size(block.tables);
+  const Index size = block.tables.tile_count * tile_size;
+  for (std::size_t group = 0; group < groups; ++group) {
+    const std::size_t first = group * count / groups;
+    const Block part{block.tables, block.rates,
+                     block.neighbours.subspan(first, (group + 1) * count / groups - first),
+                     group == 0 ? nullptr : sums};
+    for (Index offset = 0; offset < size; offset += S::size) {
+      for (const Neighbour& neighbour : part.neighbours)
+        S::prefetch_once(static_cast<const Real*>(neighbour.block) +
+                         std::min(offset + ahead, size - S::size));
+      if (group + 1 == groups) S::prefetch(static_cast<const Real*>(x) + offset);
+      S sum = S::filled(0);
+      StripRates<full>(part, offset / tile_size, static_cast<int>(offset % tile_size))
+          .template add_neighbour_terms<Real>(sum);
+      sum.store(sums + offset);
     }
   }
 }
@@ -98,8 +129,10 @@ void apply_rows(const Panel& panel, double weight, const double* x, double* y) {
   }
 }
 
-template <bool full>
-double sum_tiles(const RateTables& tables, const double* x, double* tile_totals, TileArray* by_level) {
+template <bool full, class Real>
+HWY_NOINLINE double sum_tiles(Layout<full, Real> /*layout*/, const RateTables& tables, const void* entries,
+                              double* tile_totals, TileArray* by_level) {
+  const auto* x = static_cast<const Real*>(entries);
   using S = Strip<full>;
   auto norm = S::all(0);
   for (Index tile = 0; tile < tables.tile_count; ++tile) {
@@ -123,11 +156,15 @@ double sum_tiles(const RateTables& tables, const double* x, double* tile_totals,
 
 }  // namespace
 
-void apply_block(const Block& block, Side side, Update update, const double* x, double* y, Index ahead) {
-  const bool full = block.tables.tile_size == full_tile_size;
-  const auto forward = full ? apply_tiles<true, Side::forward> : apply_tiles<false, Side::forward>;
-  const auto backward = full ? apply_tiles<true, Side::backward> : apply_tiles<false, Side::backward>;
-  (side == Side::forward ? forward : backward)(block, update, x, y, ahead);
+void apply_block(const Block& block, Side side, Update update, const void* x, void* y, Index ahead) {
+  with_layout(block.tables, [&](auto layout) {
+    if (side == Side::forward) return apply_tiles<Side::forward>(layout, block, update, x, y, ahead);
+    apply_tiles<Side::backward>(layout, block, update, x, y, ahead);
+  });
+}
+
+void sum_neighbours(const Block& block, const void* x, double* sums) {
+  with_layout(block.tables, [&](auto layout) { sum_tile_neighbours(layout, block, x, sums); });
 }
 
 double exit_rates(const Block& block, double* rates) {
@@ -139,9 +176,9 @@ void apply_panel(const Panel& panel, double weight, const double* x, double* y) 
   (panel.tables.tile_size == full_tile_size ? apply_rows<true> : apply_rows<false>)(panel, weight, x, y);
 }
 
-double sum_block(const RateTables& tables, const double* x, double* tile_totals, TileArray* by_level) {
-  return (tables.tile_size == full_tile_size ? sum_tiles<true> : sum_tiles<false>)(tables, x, tile_totals,
-                                                                                   by_level);
+double sum_block(const RateTables& tables, const void* x, double* tile_totals, TileArray* by_level) {
+  return with_layout(tables,
+                     [&](auto layout) { return sum_tiles(layout, tables, x, tile_totals, by_level); });
 }
 
 std::int64_t running_target() { return HWY_TARGET; }
@@ -153,13 +190,18 @@ HWY_AFTER_NAMESPACE();
 namespace sisq {
 
 HWY_EXPORT(apply_block);
+HWY_EXPORT(sum_neighbours);
 HWY_EXPORT(exit_rates);
 HWY_EXPORT(apply_panel);
 HWY_EXPORT(sum_block);
 HWY_EXPORT(running_target);
 
-void apply_block(const Block& block, Side side, Update update, const double* x, double* y, Index ahead) {
+void apply_block(const Block& block, Side side, Update update, const void* x, void* y, Index ahead) {
   HWY_DYNAMIC_DISPATCH(apply_block)(block, side, update, x, y, ahead);
+}
+
+void sum_neighbours(const Block& block, const void* x, double* sums) {
+  HWY_DYNAMIC_DISPATCH(sum_neighbours)(block, x, sums);
 }
 
 double exit_rates(const Block& block, double* rates) {
@@ -170,7 +212,7 @@ void apply_panel(const Panel& panel, double weight, const double* x, double* y) 
   HWY_DYNAMIC_DISPATCH(apply_panel)(panel, weight, x, y);
 }
 
-double sum_block(const RateTables& tables, const double* x, double* tile_totals, TileArray* by_level) {
+double sum_block(const RateTables& tables, const void* x, double* tile_totals, TileArray* by_level) {
   return HWY_DYNAMIC_DISPATCH(sum_block)(tables, x, tile_totals, by_level);
 }
 

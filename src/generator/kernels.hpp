@@ -5,11 +5,13 @@
 #include "generator/rate_tables.hpp"
 
 // The SIMD kernels. Each is compiled for several instruction sets, of which Highway picks one at run time.
+// A `void` pointer is to entries in the precision of the tables. They are widened on loading, so all sums are
+// in double precision.
 namespace sisq {
 
 /// A neighbouring block along an outer digit. The term's pressure includes that of the outer digits.
 struct Neighbour {
-  const double* block;
+  const void* block;
   Term term;
   bool infection;
 };
@@ -19,11 +21,19 @@ struct Block {
   const RateTables& tables;
   const BlockRates& rates;
   std::span<const Neighbour> neighbours = {};
+  const double* neighbour_sums = nullptr;  ///< The terms of further neighbours, for each state.
 };
 
 /// Updates the block `y` from the block `x`, with all terms inside the block and those of its neighbours.
 /// `ahead` is the distance to a later block, which is fetched into the cache meanwhile, or 0.
-void apply_block(const Block& block, Side side, Update update, const double* x, double* y, Index ahead);
+void apply_block(const Block& block, Side side, Update update, const void* x, void* y, Index ahead);
+
+/// Neighbouring blocks lie powers of two apart, so more than this many evict each other from the caches.
+constexpr std::size_t neighbours_at_once = 5;
+
+/// Sets `sums` to the terms of the block's neighbours, a few at a time, and brings the block `x` into the
+/// cache.
+void sum_neighbours(const Block& block, const void* x, double* sums);
 
 /// Returns the largest exit rate in the block, and writes them all if `rates` is not null.
 double exit_rates(const Block& block, double* rates);
@@ -43,6 +53,6 @@ void apply_panel(const Panel& panel, double weight, const double* x, double* y);
 
 /// Sums a block in two ways: each tile's total, and over the tiles of each inner level, added to `by_level`.
 /// Returns its 1-norm.
-double sum_block(const RateTables& tables, const double* x, double* tile_totals, TileArray* by_level);
+double sum_block(const RateTables& tables, const void* x, double* tile_totals, TileArray* by_level);
 
 }  // namespace sisq

@@ -8,7 +8,7 @@ namespace sisq {
 
 MatrixFreeGenerator::Passes::Passes(const Generator& generator, CacheSizes cache)
     : comm(generator.comm()),
-      blocking(static_cast<const ProductSpace&>(generator.space()), cache, comm),
+      blocking(static_cast<const ProductSpace&>(generator.space()), cache, comm, generator.precision()),
       tables(blocking, generator.rates()),
       walker(blocking, generator.rates(), tables),
       exchange(comm, blocking, [](int /*rank*/, Index i) { return i; }) {
@@ -17,27 +17,30 @@ MatrixFreeGenerator::Passes::Passes(const Generator& generator, CacheSizes cache
   }
 }
 
-void MatrixFreeGenerator::Passes::apply(Side side, const double* x, double* y, Update update,
+void MatrixFreeGenerator::Passes::apply(Side side, const ReadEntries& x, const WriteEntries& y, Update update,
                                         BlockCensus* census) {
   const Index blocks = blocking.owned_blocks().size();
   const Index size = blocking.block_size();
   // A block is first read as the neighbour of one this far before it.
   const Index lead = panels.empty() ? 1 : blocking.block_stride(blocking.panel_digits().front().first);
-  exchange.start(0, x);
+  const BlockLocator input = [&](Index i) { return x.from(i * size); };
+  exchange.start(0, input);
   for (Index i = 0; i < exchange.step_count(); exchange.release(i++)) {
-    exchange.start(i + 1, x);
+    exchange.start(i + 1, input);
     exchange.finish(i);
     if (i >= blocks) continue;
-    const Block block = walker.with_neighbours(i, side, {x, exchange, i, true});
-    apply_block(block, side, update, x + i * size, y + i * size, i + lead < blocks ? lead * size : 0);
-    if (census != nullptr) census->add(block.rates, x + i * size);
+    const Block block = panels.empty() ? walker.gathered(i, side, {input, exchange, i})
+                                       : walker.before_panels(i, side, {input, exchange, i});
+    apply_block(block, side, update, input(i), y.from(i * size), i + lead < blocks ? lead * size : 0);
+    if (census != nullptr) census->add(block.rates, input(i));
   }
-  for (PanelPass& panel : panels) panel.apply(side, update.product, x, y);
+  for (PanelPass& panel : panels)
+    panel.apply(side, update.product, static_cast<const double*>(x.from(0)), static_cast<double*>(y.from(0)));
 }
 
 MatrixFreeGenerator::MatrixFreeGenerator(MPI_Comm comm, const Model& model, NodeClasses classes,
-                                         CacheSizes cache)
-    : Generator(comm, model, std::make_shared<ProductSpace>(std::move(classes))),
+                                         CacheSizes cache, Precision precision)
+    : Generator(comm, model, std::make_shared<ProductSpace>(std::move(classes)), precision),
       passes_(std::make_unique<Passes>(*this, cache)) {}
 
 MatrixFreeGenerator::~MatrixFreeGenerator() = default;
@@ -47,7 +50,8 @@ IndexRange MatrixFreeGenerator::owned() const { return passes_->blocking.owned_s
 double MatrixFreeGenerator::memory(double states, int ranks) {
   constexpr double buffers_per_rank = 24 << 20;
   constexpr double bytes_per_message = 48;
-  const double messages = states / static_cast<double>(CacheSizes().block_states) * 2 * std::log2(ranks);
+  const double messages =
+      states / static_cast<double>(CacheSizes().block_states) * (1 + 6 * std::log2(ranks));
   return std::min(ranks * buffers_per_rank, 64 * states) + messages * bytes_per_message;
 }
 
@@ -58,6 +62,8 @@ double MatrixFreeGenerator::entries_exchanged() const {
 Index MatrixFreeGenerator::run_of_low_digits() const { return passes_->blocking.block_size(); }
 
 Mat MatrixFreeGenerator::matrix(Side side) const {
+  if (precision() != Precision::float64)
+    throw BadInput("PETSc's solvers need a generator in double precision");
   Owned<Mat>& shell = shells_[static_cast<int>(side)];
   if (shell != nullptr) return shell;
   const Side other = side == Side::forward ? Side::backward : Side::forward;
@@ -71,36 +77,39 @@ void MatrixFreeGenerator::apply_pass(Side side, Vec input, Vec output, Update up
                                      Census* census_of_x) const {
   const bool msis = !rates().last_node_cures();
   const double healthy_input = msis ? entry_of(input, healthy_state) : 0;
-  const ReadView x(input);
-  const WriteView y(output);
+  std::optional<BlockCensus> sums;
+  if (census_of_x != nullptr) sums.emplace(passes_->blocking, rates(), passes_->tables, input);
+  const WriteEntries y(output);
   const bool owns_healthy = owned().contains(healthy_state);
   const double healthy_output = owns_healthy && update.output != 0 ? update.output * y[0] : 0;
-
-  std::optional<BlockCensus> sums;
-  if (census_of_x != nullptr) sums.emplace(passes_->blocking, rates(), passes_->tables);
-  passes_->apply(side, x.data(), y.data(), update, sums ? &*sums : nullptr);
-  if (sums) *census_of_x = sums->total(comm(), x.data());
+  if (input == output) {
+    passes_->apply_in_place(side, y, update, sums ? &*sums : nullptr);
+  } else {
+    passes_->apply(side, ReadEntries(input), y, update, sums ? &*sums : nullptr);
+  }
+  if (sums) *census_of_x = sums->total(comm());
 
   // The kernels have the exit rates of MSIS, but still couple the single nodes to the healthy state.
   if (!msis) return;
   for (int c = 0; c < rates().count() && side == Side::backward; ++c) {
     const Index alone = passes_->blocking.space().stride(c);
     if (owned().contains(alone))
-      y[alone - owned().begin] -= update.product * rates().curing(c) * healthy_input;
+      y.add(alone - owned().begin, -update.product * rates().curing(c) * healthy_input);
   }
   if (side == Side::forward && owns_healthy) {
-    y[0] = (update.input - update.product * rates().total_self_infection()) * x[0] + healthy_output;
+    y.set(0,
+          (update.input - update.product * rates().total_self_infection()) * healthy_input + healthy_output);
   }
 }
 
 Census MatrixFreeGenerator::census(Vec x) const {
-  const ReadView entries(x);
+  const ReadEntries entries(x);
   const Blocking& blocking = passes_->blocking;
-  BlockCensus sums(blocking, rates(), passes_->tables);
+  BlockCensus sums(blocking, rates(), passes_->tables, x);
   for (Index i = 0; i < blocking.owned_blocks().size(); ++i) {
-    sums.add(passes_->walker.alone(i).rates, &entries[i * blocking.block_size()]);
+    sums.add(passes_->walker.alone(i).rates, entries.from(i * blocking.block_size()));
   }
-  return sums.total(comm(), entries.data());
+  return sums.total(comm());
 }
 
 double MatrixFreeGenerator::local_max_exit_rate() const {

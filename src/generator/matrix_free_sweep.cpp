@@ -17,28 +17,23 @@ Spread MatrixFreeGenerator::sweep_pass(const Equations& equations, bool ascendin
   std::optional<BlockExchange>& kept = passes_->sweep_exchanges[ascending ? 1 : 0];
   BlockExchange& exchange = kept ? *kept : kept.emplace(passes_->comm, blocking, step_of);
 
-  const WriteView x(vector);
-  const OptionalView source(equations.source.vector);
-  const OptionalView mask(equations.living.mask);
-  if (!passes_->neighbour_sums) passes_->neighbour_sums.emplace(blocking.block_size());
-  const AlignedArray& sums = *passes_->neighbour_sums;
+  const WriteEntries x(vector);
+  const BlockLocator local = [&](Index i) { return x.from(i * blocking.block_size()); };
+  std::optional<ReadEntries> source;
+  std::optional<ReadEntries> mask;
+  if (equations.source.vector != nullptr) source.emplace(equations.source.vector);
+  if (equations.living.mask != nullptr) mask.emplace(equations.living.mask);
   Spread spread;
   for (Index step = 0; step < exchange.step_count(); exchange.release(step++)) {
-    exchange.start(step, x.data());
+    exchange.start(step, local);
     exchange.finish(step);
     const Index i = (step - step_of(rank, 0)) * (ascending ? 1 : -1);
     if (i < 0 || i >= blocking.owned_blocks().size()) continue;
     const Index first = i * blocking.block_size();
-    Block block = passes_->walker.with_neighbours(i, equations.side, {x.data(), exchange, step, false});
-    const Neighbour all_in_one{sums.data(), {1, 0, 0, 0}, false};
-    if (block.neighbours.size() > neighbours_at_once) {
-      sum_neighbours(block, &x[first], sums.data());
-      block.neighbours = {&all_in_one, 1};
-    }
-    sweep_block(block,
-                {equations, ascending, source.from(first), mask.from(first),
-                 equations.source.point - owned().begin - first},
-                &x[first], measure ? &spread : nullptr);
+    sweep_block(passes_->walker.gathered(i, equations.side, {local, exchange, step}),
+                {equations, ascending, source ? source->from(first) : nullptr,
+                 mask ? mask->from(first) : nullptr, equations.source.point - owned().begin - first},
+                x.from(first), measure ? &spread : nullptr);
   }
   return spread;
 }
@@ -46,13 +41,13 @@ Spread MatrixFreeGenerator::sweep_pass(const Equations& equations, bool ascendin
 LevelFlows MatrixFreeGenerator::level_flows(Vec vector) const {
   const Blocking& blocking = passes_->blocking;
   const RateTables& tables = passes_->tables;
-  const ReadView x(vector);
+  const ReadEntries x(vector);
   LevelFlowSums sums(space().node_count());
   std::vector<std::array<TileArray, 3>> by_level(tables.tiles.back().level + 1);
   for (Index i = 0; i < blocking.owned_blocks().size(); ++i) {
     const Block block = passes_->walker.alone(i);
     std::fill(by_level.begin(), by_level.end(), std::array<TileArray, 3>{});
-    sum_flows(block, &x[i * blocking.block_size()], by_level.data());
+    sum_flows(block, x.from(i * blocking.block_size()), by_level.data());
     for (std::size_t inner = 0; inner < by_level.size(); ++inner) {
       for (int kind = 0; kind < 3; ++kind) {
         const auto parts = by_tile_level(by_level[inner][kind], tables.tile_size);
@@ -67,7 +62,7 @@ LevelFlows MatrixFreeGenerator::level_flows(Vec vector) const {
 void MatrixFreeGenerator::scale_levels(Vec vector, std::span<const double> factors) const {
   const Blocking& blocking = passes_->blocking;
   const RateTables& tables = passes_->tables;
-  const WriteView x(vector);
+  const WriteEntries x(vector);
   std::vector<TileArray> by_level(tables.tiles.back().level + 1);
   for (Index i = 0; i < blocking.owned_blocks().size(); ++i) {
     const int outer = passes_->walker.alone(i).rates.outer.level;
@@ -76,7 +71,7 @@ void MatrixFreeGenerator::scale_levels(Vec vector, std::span<const double> facto
         by_level[inner][state] = factors[outer + inner + std::popcount(state)];
       }
     }
-    scale_block(tables, by_level.data(), &x[i * blocking.block_size()]);
+    scale_block(tables, by_level.data(), x.from(i * blocking.block_size()));
   }
 }
 

@@ -5,6 +5,7 @@
 
 #include "generator/block_census.hpp"
 #include "generator/block_walker.hpp"
+#include "generator/in_place_order.hpp"
 #include "generator/panel_pass.hpp"
 
 namespace sisq {
@@ -13,7 +14,16 @@ namespace sisq {
 struct MatrixFreeGenerator::Passes {
   Passes(const Generator& generator, CacheSizes cache);
 
-  void apply(Side side, const double* x, double* y, Update update, BlockCensus* census);
+  void apply(Side side, const ReadEntries& x, const WriteEntries& y, Update update, BlockCensus* census);
+  void apply_in_place(Side side, const WriteEntries& x, Update update, BlockCensus* census);
+
+  struct InPlace {
+    InPlace(MPI_Comm comm, const Blocking& blocking);
+
+    InPlaceOrder order;
+    BlockExchange exchange;
+    std::unique_ptr<AlignedArray> slots;
+  };
 
   PrivateComm comm;
   Blocking blocking;
@@ -21,9 +31,9 @@ struct MatrixFreeGenerator::Passes {
   BlockWalker walker;
   BlockExchange exchange;
   std::list<PanelPass> panels;
-  std::optional<AlignedArray> neighbour_sums;
-  std::array<std::optional<BlockExchange>, 2>
-      sweep_exchanges;  ///< Descending and ascending; made on first use.
+  // These are made on first use.
+  std::array<std::optional<BlockExchange>, 2> sweep_exchanges;  ///< Descending and ascending.
+  std::optional<InPlace> in_place;
 };
 
 }  // namespace sisq

@@ -71,7 +71,8 @@ Stencil::Stencil(const ProductSpace& space, const ClassRates& rates, Side side, 
 }
 
 RateTables::RateTables(const Blocking& blocking, const ClassRates& rates)
-    : tile_digits(blocking.tile_digits().size()),
+    : precision(blocking.precision()),
+      tile_digits(blocking.tile_digits().size()),
       tile_size(blocking.tile_size()),
       tile_count(blocking.tiles_per_block()),
       pressure(rates.count()),

@@ -76,6 +76,7 @@ struct RateTables {
 
   const Stencil& stencil(Side side) const { return stencils[static_cast<int>(side)]; }
 
+  Precision precision;  ///< Of the vectors.
   int tile_digits;
   Index tile_size;
   Index tile_count;

@@ -11,7 +11,7 @@ namespace sisq::HWY_NAMESPACE {
 namespace {
 
 /// 1 / (exit rate − shift) on the living states, and 0 on the others.
-template <bool full>
+template <class Real, bool full>
 HWY_INLINE Strip<full> holding_times(const StripRates<full>& rates, const BlockSweep& sweep) {
   using S = Strip<full>;
   const Living& living = sweep.equations.living;
@@ -25,18 +25,18 @@ HWY_INLINE Strip<full> holding_times(const StripRates<full>& rates, const BlockS
           hn::Or(hn::Lt(level, S::all(living.lowest)), hn::Gt(level, S::all(living.highest))), times.v[i]);
     }
   }
-  if (sweep.mask != nullptr) times.multiply(sweep.mask + rates.offset());
+  if (sweep.mask != nullptr) times.multiply(static_cast<const Real*>(sweep.mask) + rates.offset());
   return times;
 }
 
-template <bool full>
-HWY_INLINE Strip<full> sources(const BlockSweep& sweep, Index offset, const double* x) {
+template <bool full, class Real>
+HWY_INLINE Strip<full> sources(const BlockSweep& sweep, Index offset, const Real* x) {
   using S = Strip<full>;
   const Source& source = sweep.equations.source;
   S sum = S::filled(source.constant);
   if (source.own != 0) sum.add(source.own, x + offset);
   if (sweep.source != nullptr) {
-    sum.add(source.weight, sweep.source + offset);
+    sum.add(source.weight, static_cast<const Real*>(sweep.source) + offset);
   } else if (offset <= sweep.point && sweep.point < offset + S::size) {
     TileArray point{};
     point[sweep.point - offset] = 1;
@@ -46,8 +46,9 @@ HWY_INLINE Strip<full> sources(const BlockSweep& sweep, Index offset, const doub
 }
 
 /// The vectors of a strip are updated one after another, and the lanes of a vector at once.
-template <bool full, Side side, bool ascending>
-void sweep_tiles(const Block& block, const BlockSweep& sweep, double* x, Spread* spread) {
+template <bool full, Side side, bool ascending, class Real>
+void sweep_tiles(const Block& block, const BlockSweep& sweep, Real* x, Spread* spread) {
+  const double negligible = negligible_entry_in(block.tables.precision);
   using S = Strip<full>;
   const Index tile_size = S::tile_size(block.tables);
   const Index size = block.tables.tile_count * tile_size;
@@ -59,7 +60,7 @@ void sweep_tiles(const Block& block, const BlockSweep& sweep, double* x, Spread*
     const StripRates<full> rates(block, offset / tile_size, static_cast<int>(offset % tile_size));
     S sum = sources<full>(sweep, offset, x);
     rates.add_terms_beyond_tile(side, x, sum);
-    const S times = holding_times(rates, sweep);
+    const S times = holding_times<Real>(rates, sweep);
     S own = S::load(x + offset);
 #pragma GCC unroll 8
     for (int k = 0; k < S::vectors; ++k) {
@@ -72,7 +73,7 @@ void sweep_tiles(const Block& block, const BlockSweep& sweep, double* x, Spread*
       own.v[i] = hn::Mul(sum.v[i], times.v[i]);
     }
     for (int i = 0; spread != nullptr && i < S::vectors; ++i) {
-      const auto counts = hn::Gt(own.v[i], S::all(negligible_entry));
+      const auto counts = hn::Gt(own.v[i], S::all(negligible));
       const auto ratio = hn::Div(own.v[i], S::read(x + offset, i));
       least = hn::Min(least, hn::IfThenElse(counts, ratio, least));
       greatest = hn::Max(greatest, hn::IfThenElseZero(counts, ratio));
@@ -84,41 +85,20 @@ void sweep_tiles(const Block& block, const BlockSweep& sweep, double* x, Spread*
   spread->greatest = std::max(spread->greatest, hn::GetLane(hn::MaxOfLanes(S::tag, greatest)));
 }
 
-template <bool full>
-void sweep_either_way(const Block& block, const BlockSweep& sweep, double* x, Spread* spread) {
-  const auto forward =
-      sweep.ascending ? sweep_tiles<full, Side::forward, true> : sweep_tiles<full, Side::forward, false>;
-  const auto backward =
-      sweep.ascending ? sweep_tiles<full, Side::backward, true> : sweep_tiles<full, Side::backward, false>;
-  (sweep.equations.side == Side::forward ? forward : backward)(block, sweep, x, spread);
+template <bool full, class Real>
+void sweep_either_way(Layout<full, Real> /*layout*/, const Block& block, const BlockSweep& sweep, void* x,
+                      Spread* spread) {
+  const auto forward = sweep.ascending ? sweep_tiles<full, Side::forward, true, Real>
+                                       : sweep_tiles<full, Side::forward, false, Real>;
+  const auto backward = sweep.ascending ? sweep_tiles<full, Side::backward, true, Real>
+                                        : sweep_tiles<full, Side::backward, false, Real>;
+  (sweep.equations.side == Side::forward ? forward : backward)(block, sweep, static_cast<Real*>(x), spread);
 }
 
-template <bool full>
-void sum_tile_neighbours(const Block& block, const double* x, double* sums) {
-  using S = Strip<full>;
-  constexpr Index ahead = 256;
-  const std::size_t count = block.neighbours.size();
-  const std::size_t groups = (count + neighbours_at_once - 1) / neighbours_at_once;
-  const Index tile_size = S::tile_size(block.tables);
-  const Index size = block.tables.tile_count * tile_size;
-  for (std::size_t group = 0; group < groups; ++group) {
-    const std::size_t first = group * count / groups;
-    const Block part{block.tables, block.rates,
-                     block.neighbours.subspan(first, (group + 1) * count / groups - first)};
-    for (Index offset = 0; offset < size; offset += S::size) {
-      for (const Neighbour& neighbour : part.neighbours)
-        S::prefetch_once(neighbour.block + std::min(offset + ahead, size - S::size));
-      if (group + 1 == groups) S::prefetch(x + offset);
-      S sum = group == 0 ? S::filled(0) : S::load(sums + offset);
-      StripRates<full>(part, offset / tile_size, static_cast<int>(offset % tile_size))
-          .add_neighbour_terms(sum);
-      sum.store(sums + offset);
-    }
-  }
-}
-
-template <bool full>
-void sum_tile_flows(const Block& block, const double* x, std::array<TileArray, 3>* by_level) {
+template <bool full, class Real>
+HWY_NOINLINE void sum_tile_flows(Layout<full, Real> /*layout*/, const Block& block, const void* entries,
+                                 std::array<TileArray, 3>* by_level) {
+  const auto* x = static_cast<const Real*>(entries);
   using S = Strip<full>;
   for (Index tile = 0; tile < block.tables.tile_count; ++tile) {
     for (int at = 0; at < S::tile_size(block.tables); at += S::size, x += S::size) {
@@ -136,8 +116,10 @@ void sum_tile_flows(const Block& block, const double* x, std::array<TileArray, 3
   }
 }
 
-template <bool full>
-void scale_tiles(const RateTables& tables, const TileArray* by_level, double* x) {
+template <bool full, class Real>
+HWY_NOINLINE void scale_tiles(Layout<full, Real> /*layout*/, const RateTables& tables,
+                              const TileArray* by_level, void* entries) {
+  auto* x = static_cast<Real*>(entries);
   using S = Strip<full>;
   for (const TileRates& tile : tables.tiles) {
     for (int at = 0; at < S::tile_size(tables); at += S::size, x += S::size) {
@@ -150,23 +132,16 @@ void scale_tiles(const RateTables& tables, const TileArray* by_level, double* x)
 
 }  // namespace
 
-void sweep_block(const Block& block, const BlockSweep& sweep, double* x, Spread* spread) {
-  (block.tables.tile_size == full_tile_size ? sweep_either_way<true> : sweep_either_way<false>)(block, sweep,
-                                                                                                x, spread);
+void sweep_block(const Block& block, const BlockSweep& sweep, void* x, Spread* spread) {
+  with_layout(block.tables, [&](auto layout) { sweep_either_way(layout, block, sweep, x, spread); });
 }
 
-void sum_neighbours(const Block& block, const double* x, double* sums) {
-  (block.tables.tile_size == full_tile_size ? sum_tile_neighbours<true>
-                                            : sum_tile_neighbours<false>)(block, x, sums);
+void sum_flows(const Block& block, const void* x, std::array<TileArray, 3>* by_level) {
+  with_layout(block.tables, [&](auto layout) { sum_tile_flows(layout, block, x, by_level); });
 }
 
-void sum_flows(const Block& block, const double* x, std::array<TileArray, 3>* by_level) {
-  (block.tables.tile_size == full_tile_size ? sum_tile_flows<true> : sum_tile_flows<false>)(block, x,
-                                                                                            by_level);
-}
-
-void scale_block(const RateTables& tables, const TileArray* by_level, double* x) {
-  (tables.tile_size == full_tile_size ? scale_tiles<true> : scale_tiles<false>)(tables, by_level, x);
+void scale_block(const RateTables& tables, const TileArray* by_level, void* x) {
+  with_layout(tables, [&](auto layout) { scale_tiles(layout, tables, by_level, x); });
 }
 
 }  // namespace sisq::HWY_NAMESPACE
@@ -178,21 +153,15 @@ namespace sisq {
 HWY_EXPORT(sweep_block);
 HWY_EXPORT(sum_flows);
 HWY_EXPORT(scale_block);
-HWY_EXPORT(sum_neighbours);
-
-void sum_neighbours(const Block& block, const double* x, double* sums) {
-  HWY_DYNAMIC_DISPATCH(sum_neighbours)(block, x, sums);
-}
-
-void sweep_block(const Block& block, const BlockSweep& sweep, double* x, Spread* spread) {
+void sweep_block(const Block& block, const BlockSweep& sweep, void* x, Spread* spread) {
   HWY_DYNAMIC_DISPATCH(sweep_block)(block, sweep, x, spread);
 }
 
-void sum_flows(const Block& block, const double* x, std::array<TileArray, 3>* by_level) {
+void sum_flows(const Block& block, const void* x, std::array<TileArray, 3>* by_level) {
   HWY_DYNAMIC_DISPATCH(sum_flows)(block, x, by_level);
 }
 
-void scale_block(const RateTables& tables, const TileArray* by_level, double* x) {
+void scale_block(const RateTables& tables, const TileArray* by_level, void* x) {
   HWY_DYNAMIC_DISPATCH(scale_block)(tables, by_level, x);
 }
 

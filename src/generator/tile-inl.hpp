@@ -29,7 +29,7 @@ struct Strip {
   static constexpr int lanes = hn::MaxLanes(Tag());
   static constexpr int vectors = full ? 8 : 1;
   static constexpr int size = lanes * vectors;
-  static constexpr int line = 8;  ///< Of the cache.
+  static constexpr int line_bytes = 64;  ///< Of the cache.
 
   static HWY_INLINE int tile_digits(const RateTables& tables) {
     return full ? full_tile_digits : tables.tile_digits;
@@ -39,6 +39,9 @@ struct Strip {
   }
   static HWY_INLINE Vector all(double value) { return hn::Set(tag, value); }
   static HWY_INLINE Vector read(const double* from, int i) { return hn::LoadU(tag, from + i * lanes); }
+  static HWY_INLINE Vector read(const float* from, int i) {
+    return hn::PromoteTo(tag, hn::LoadU(hn::Rebind<float, Tag>(), from + i * lanes));
+  }
 
   static HWY_INLINE Strip filled(double value) {
     Strip strip;
@@ -46,35 +49,46 @@ struct Strip {
     return strip;
   }
 
-  static HWY_INLINE Strip load(const double* from) {
+  template <class Real>
+  static HWY_INLINE Strip load(const Real* from) {
     Strip strip;
     for (int i = 0; i < vectors; ++i) strip.v[i] = read(from, i);
     return strip;
   }
 
-  static HWY_INLINE void prefetch(const double* from) {
-    for (int i = 0; i < size; i += line) __builtin_prefetch(from + i, 0, 2);
+  template <class Real>
+  static HWY_INLINE void prefetch(const Real* from) {
+    for (int i = 0; i < size; i += line_bytes / sizeof(Real)) __builtin_prefetch(from + i, 0, 2);
   }
 
   /// For data that is needed soon, and only once.
-  static HWY_INLINE void prefetch_once(const double* from) {
-    for (int i = 0; i < size; i += line) __builtin_prefetch(from + i, 0, 0);
+  template <class Real>
+  static HWY_INLINE void prefetch_once(const Real* from) {
+    for (int i = 0; i < size; i += line_bytes / sizeof(Real)) __builtin_prefetch(from + i, 0, 0);
   }
 
   HWY_INLINE void store(double* to) const {
     for (int i = 0; i < vectors; ++i) hn::StoreU(v[i], tag, to + i * lanes);
   }
 
-  HWY_INLINE void add(double factor, const double* x) {
+  HWY_INLINE void store(float* to) const {
+    const hn::Rebind<float, Tag> narrow;
+    for (int i = 0; i < vectors; ++i) hn::StoreU(hn::DemoteTo(narrow, v[i]), narrow, to + i * lanes);
+  }
+
+  template <class Real>
+  HWY_INLINE void add(double factor, const Real* x) {
     for (int i = 0; i < vectors; ++i) v[i] = hn::MulAdd(all(factor), read(x, i), v[i]);
   }
 
-  HWY_INLINE void multiply(const double* x) {
+  template <class Real>
+  HWY_INLINE void multiply(const Real* x) {
     for (int i = 0; i < vectors; ++i) v[i] = hn::Mul(v[i], read(x, i));
   }
 
   /// Adds factor · (table + pressure) · x.
-  HWY_INLINE void add_infections(double factor, const double* table, double pressure, const double* x) {
+  template <class Real>
+  HWY_INLINE void add_infections(double factor, const double* table, double pressure, const Real* x) {
     for (int i = 0; i < vectors; ++i) {
       v[i] = hn::MulAdd(hn::MulAdd(all(factor), read(table, i), all(factor * pressure)), read(x, i), v[i]);
     }
@@ -82,6 +96,19 @@ struct Strip {
 
   Vector v[vectors];
 };
+
+/// What a kernel is compiled for: whether its tile is full, and the type of its entries.
+template <bool full, class Real>
+struct Layout {};
+
+/// Calls `kernel` with the layout of `tables`.
+template <class Kernel>
+HWY_INLINE auto with_layout(const RateTables& tables, const Kernel& kernel) {
+  const bool full = tables.tile_size == full_tile_size;
+  if (tables.precision == Precision::float32)
+    return full ? kernel(Layout<true, float>()) : kernel(Layout<false, float>());
+  return full ? kernel(Layout<true, double>()) : kernel(Layout<false, double>());
+}
 
 /// One strip of a block: the states from `at` in tile number `tile`.
 template <bool full>
@@ -166,7 +193,8 @@ class StripRates {
   }
 
   /// Vector `i` of the strip `own` with `node` flipped. `x` is the block, for a node beyond the strip.
-  HWY_INLINE typename S::Vector flipped(const S& own, const double* x, int node, int i) const {
+  template <class Real>
+  HWY_INLINE typename S::Vector flipped(const S& own, const Real* x, int node, int i) const {
     const int step = (1 << node) / S::lanes;
     if (step >= S::vectors) return S::read(x + (offset() ^ (1 << node)), i);
     if (step > 0) return own.v[i ^ step];
@@ -176,8 +204,8 @@ class StripRates {
   }
 
   /// Adds the terms along the tile's own nodes.
-  template <Side side>
-  HWY_INLINE void add_tile_terms(const S& own, const double* x, S& sum) const {
+  template <Side side, class Real>
+  HWY_INLINE void add_tile_terms(const S& own, const Real* x, S& sum) const {
     const int nodes = S::tile_digits(tables_);
 #pragma GCC unroll 6
     for (int node = 0; node < nodes; ++node) {
@@ -188,8 +216,11 @@ class StripRates {
     }
   }
 
+  template <class Real>
   HWY_INLINE void add_neighbour_terms(S& sum) const {
-    for (const auto& [other, term, infection] : block_.neighbours) {
+    if (block_.neighbour_sums != nullptr) sum.add(1, block_.neighbour_sums + offset());
+    for (const auto& [entries, term, infection] : block_.neighbours) {
+      const auto* other = static_cast<const Real*>(entries);
       if (infection) {
         const double inner = tables_.inner_pressure[term.digit * tables_.tile_count + tile_];
         sum.add_infections(term.factor, &tables_.pressure[term.digit][at_], term.pressure + inner,
@@ -201,8 +232,9 @@ class StripRates {
   }
 
   /// Adds the terms along the inner digits and those of the neighbouring blocks.
-  HWY_INLINE void add_terms_beyond_tile(Side side, const double* x, S& sum) const {
-    add_neighbour_terms(sum);
+  template <class Real>
+  HWY_INLINE void add_terms_beyond_tile(Side side, const Real* x, S& sum) const {
+    add_neighbour_terms<Real>(sum);
     const auto pressure = [&](int digit) { return outer_.pressure[digit]; };
     add_stencil_terms(tables_, tables_.stencil(side), tile_, pressure, at_, x + offset(),
                       S::tile_size(tables_), sum);
@@ -210,9 +242,9 @@ class StripRates {
 
   /// Adds the terms of one place of a stencil. Its places lie `stride` apart, and `x` points to this one.
   /// `pressure(digit)` is what the digits outside the stencil and the tile put on it.
-  template <class Pressure>
+  template <class Pressure, class Real>
   static HWY_INLINE void add_stencil_terms(const RateTables& tables, const Stencil& stencil, Index place,
-                                           const Pressure& pressure, int at, const double* x, Index stride,
+                                           const Pressure& pressure, int at, const Real* x, Index stride,
                                            S& sum) {
     const Stencil::Stop stop = stencil.stops[place];
     for (int k = stop.first; k < stop.middle; ++k) {

@@ -24,9 +24,9 @@ void check_array_extension(const std::string& path) {
 }
 
 std::unique_ptr<ArrayWriter> write_array(const std::string& path, std::int64_t size,
-                                         const ArrayMetadata& metadata) {
+                                         const ArrayMetadata& metadata, Precision precision) {
   check_array_extension(path);
-  return is_npy(path) ? write_npy(path, size) : write_hdf5(path, size, metadata);
+  return is_npy(path) ? write_npy(path, size, precision) : write_hdf5(path, size, metadata, precision);
 }
 
 std::unique_ptr<ArrayReader> read_array(const std::string& path) {

@@ -4,11 +4,11 @@
 
 namespace sisq {
 
-std::unique_ptr<ArrayWriter> write_npy(const std::string& path, std::int64_t size);
+std::unique_ptr<ArrayWriter> write_npy(const std::string& path, std::int64_t size, Precision precision);
 std::unique_ptr<ArrayReader> read_npy(const std::string& path);
 
 std::unique_ptr<ArrayWriter> write_hdf5(const std::string& path, std::int64_t size,
-                                        const ArrayMetadata& metadata);
+                                        const ArrayMetadata& metadata, Precision precision);
 std::unique_ptr<ArrayReader> read_hdf5(const std::string& path);
 
 }  // namespace sisq

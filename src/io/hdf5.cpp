@@ -56,7 +56,7 @@ Id text_type() {
 
 class Hdf5Writer : public ArrayWriter {
  public:
-  Hdf5Writer(const std::string& path, std::int64_t size, const ArrayMetadata& metadata)
+  Hdf5Writer(const std::string& path, std::int64_t size, const ArrayMetadata& metadata, Precision precision)
       : name_(in_quotes(path)), target_(path) {
     quieten();
     file_ = Id(H5Fcreate(target_.working_path().c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT));
@@ -67,7 +67,7 @@ class Hdf5Writer : public ArrayWriter {
     for (std::size_t i = 0; i < labels.size(); ++i) labels[i] = metadata.labels[i].c_str();
     const Id names = create_dataset("labels", text_type(), labels.size());
     expect(H5Dwrite(names, text_type(), H5S_ALL, H5S_ALL, H5P_DEFAULT, labels.data()));
-    state_ = create_dataset("state", H5T_IEEE_F64LE, size);
+    state_ = create_dataset("state", precision == Precision::float32 ? H5T_IEEE_F32LE : H5T_IEEE_F64LE, size);
   }
 
   void append(std::span<const double> values) override {
@@ -159,8 +159,8 @@ class Hdf5Reader : public ArrayReader {
 }  // namespace
 
 std::unique_ptr<ArrayWriter> write_hdf5(const std::string& path, std::int64_t size,
-                                        const ArrayMetadata& metadata) {
-  return std::make_unique<Hdf5Writer>(path, size, metadata);
+                                        const ArrayMetadata& metadata, Precision precision) {
+  return std::make_unique<Hdf5Writer>(path, size, metadata, precision);
 }
 
 std::unique_ptr<ArrayReader> read_hdf5(const std::string& path) { return std::make_unique<Hdf5Reader>(path); }

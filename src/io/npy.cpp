@@ -18,21 +18,27 @@ constexpr std::string_view magic = "\x93NUMPY";
 
 class NpyWriter : public ArrayWriter {
  public:
-  NpyWriter(const std::string& path, std::int64_t size) : file_(path) {
+  NpyWriter(const std::string& path, std::int64_t size, Precision precision)
+      : file_(path), precision_(precision) {
     constexpr char header_length = 118;  // With the ten bytes before it, a multiple of 64.
-    std::string header = concat("{'descr': '<f8', 'fortran_order': False, 'shape': (", size, ",), }");
+    std::string header = concat("{'descr': '<f", entry_bytes(precision),
+                                "', 'fortran_order': False, 'shape': (", size, ",), }");
     header.resize(header_length - 1, ' ');
     file_.write(concat(magic, '\1', '\0', header_length, '\0', header, '\n'));
   }
 
   void append(std::span<const double> values) override {
-    file_.write({reinterpret_cast<const char*>(values.data()), values.size_bytes()});
+    if (precision_ == Precision::float64)
+      return file_.write({reinterpret_cast<const char*>(values.data()), values.size_bytes()});
+    const std::vector<float> singles(values.begin(), values.end());
+    file_.write({reinterpret_cast<const char*>(singles.data()), singles.size() * sizeof(float)});
   }
 
   void commit() override { file_.commit(); }
 
  private:
   AtomicFile file_;
+  Precision precision_;
 };
 
 /// The text of a header between the first `open` after `key` and the next `close`.
@@ -97,8 +103,8 @@ class NpyReader : public ArrayReader {
 
 }  // namespace
 
-std::unique_ptr<ArrayWriter> write_npy(const std::string& path, std::int64_t size) {
-  return std::make_unique<NpyWriter>(path, size);
+std::unique_ptr<ArrayWriter> write_npy(const std::string& path, std::int64_t size, Precision precision) {
+  return std::make_unique<NpyWriter>(path, size, precision);
 }
 
 std::unique_ptr<ArrayReader> read_npy(const std::string& path) { return std::make_unique<NpyReader>(path); }

@@ -5,6 +5,7 @@
 
 #include "sisq/petsc/aligned_array.hpp"
 #include "sisq/petsc/collective.hpp"
+#include "sisq/petsc/precision.hpp"
 
 namespace sisq {
 
@@ -68,14 +69,14 @@ IndexRange owned_range(Vec vector) {
 
 double entry_of(Vec vector, Index index) {
   const IndexRange owned = owned_range(vector);
-  const ReadView entries(vector);
+  const ReadEntries entries(vector);
   return sum_over_ranks(comm_of(vector), owned.contains(index) ? entries[index - owned.begin] : 0.0);
 }
 
 void set_entry(Vec vector, Index index, double value) {
   const IndexRange owned = owned_range(vector);
-  const WriteView entries(vector);
-  if (owned.contains(index)) entries[index - owned.begin] = value;
+  const WriteEntries entries(vector);
+  if (owned.contains(index)) entries.set(index - owned.begin, value);
 }
 
 }  // namespace sisq

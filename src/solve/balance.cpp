@@ -64,13 +64,14 @@ void Balance::guess(Vec x) {
 std::vector<double> Balance::level_factors(const LevelFlows& flows) const {
   const int top = std::min(living_.highest, generator_.space().node_count());
   const int first = living_.lowest;
+  const double negligible = negligible_entry_in(generator_.precision());
   int last = first;
-  while (last < top && flows.mass[last + 1] > negligible_entry && flows.down[last + 1] > 0) ++last;
+  while (last < top && flows.mass[last + 1] > negligible && flows.down[last + 1] > 0) ++last;
   const double total = std::accumulate(flows.mass.begin(), flows.mass.end(), 0.0);
   std::vector<double> factors(flows.mass.size(), 1 / total);
-  const bool whole = std::all_of(flows.mass.begin() + last + 1, flows.mass.end(),
-                                 [](double m) { return m <= negligible_entry; });
-  if (!whole || !(flows.mass[first] > negligible_entry) || living_.mask != nullptr) return factors;
+  const bool whole =
+      std::all_of(flows.mass.begin() + last + 1, flows.mass.end(), [&](double m) { return m <= negligible; });
+  if (!whole || !(flows.mass[first] > negligible) || living_.mask != nullptr) return factors;
   const bool leaks = (first > 0 && flows.down[first] > 0) || (last == top && flows.up[last] > 0);
   if (!leaks && kind_ != Kind::stationary) return factors;
 

@@ -6,6 +6,7 @@
 
 #include "sisq/io/progress.hpp"
 #include "solve/propagators.hpp"
+#include "solve/series.hpp"
 
 namespace sisq {
 namespace {
@@ -59,19 +60,10 @@ Owned<Vec> clenshaw(const Journey& journey, const std::vector<double>& c) {
   return newer;
 }
 
-double least_survival(const std::vector<Snapshot>& snapshots, const std::vector<double>& times) {
-  double least = 1;
-  for (std::size_t j = 0; j < times.size(); ++j) {
-    if (times[j] > 0) least = std::min(least, snapshots[j].census.alive());
-  }
-  return least;
-}
-
-/// Sums the series into `result`, and returns how many terms it took.
-std::size_t sum_series(const Journey& journey, const std::vector<std::vector<double>>& c,
-                       Propagation& result) {
+/// Sums the series, into `state` too if there is one, and returns how many terms it took.
+std::size_t sum_series(const Journey& journey, Series& series, Owned<Vec>& state) {
   const Generator& generator = journey.generator;
-  const std::vector<double>& longest = c[latest(journey.times)];
+  const std::vector<double>& longest = series.latest_coefficients();
   const std::vector<double> sensitivity = sensitivities(longest);
   const auto expected_terms = static_cast<double>(std::count_if(
       sensitivity.begin(), sensitivity.end(), [&](double s) { return s > journey.tolerance / 100; }));
@@ -83,12 +75,12 @@ std::size_t sum_series(const Journey& journey, const std::vector<std::vector<dou
   double passes = 0;  // Each weighted by its norm and its sensitivity.
   std::size_t k = 0;
   Stage stage(
-      journey.checkpoint, "chebyshev", [&](Archive& archive) { archive(k, previous_norm, passes, result); },
+      journey.checkpoint, "chebyshev", [&](Archive& archive) { archive(k, previous_norm, passes, series); },
       [&] {
-        return std::vector<Vec>{term, other, result.state};
+        return std::vector<Vec>{term, other, state};
       });
   if (stage.resume() == Stage::Found::finished) {
-    result.state.reset();
+    state.reset();
     return k;
   }
   for (; k <= longest.size(); ++k) {
@@ -97,27 +89,14 @@ std::size_t sum_series(const Journey& journey, const std::vector<std::vector<dou
     const double factor = k == 0 ? 1 : 2;
     generator.apply(Side::forward, term, other,
                     {factor / generator.max_exit_rate(), factor, k == 0 ? 0.0 : -1.0}, &census);
-    passes += 2 * sensitivity[k] * census.norm;
-    if (!(2 * passes * unit_roundoff <= journey.tolerance)) break;
-    if (k > 0) {
-      const double truncation = sensitivity[k - 1] * census.norm + sensitivity[k] * previous_norm;
-      const double survival =
-          truncation < journey.tolerance ? least_survival(result.snapshots, journey.times) : 1;
-      if (truncation < journey.tolerance &&
-          !(2 * passes * unit_roundoff < 0.7 * journey.tolerance * survival)) {
-        throw NotConverged("survival is too unlikely for its rounding");
-      }
-      if (truncation <= journey.tolerance * survival / 4) {
-        result.accuracy =
-            accuracy_after(generator, truncation / survival, passes / survival, journey.tolerance);
-        if (result.state == nullptr) stage.finish();
-        return k;
-      }
+    passes += 2 * sensitivity[k == 0 ? 0 : k - 1] * census.norm;
+    if (k > 0 &&
+        series.is_complete(sensitivity[k - 1] * census.norm + sensitivity[k] * previous_norm, {passes})) {
+      if (state == nullptr) stage.finish();
+      return k;
     }
-    for (std::size_t j = 0; j < c.size(); ++j) {
-      if (k < c[j].size()) result.snapshots[j].census.add(c[j][k], census);
-    }
-    if (result.state != nullptr && k < longest.size()) check(VecAXPY(result.state, longest[k], term));
+    series.add(k, census);
+    if (state != nullptr && k < longest.size()) check(VecAXPY(state, longest[k], term));
     previous_norm = census.norm;
     std::swap(term, other);
     progress.report(static_cast<double>(k + 1) / expected_terms);
@@ -129,22 +108,19 @@ std::size_t sum_series(const Journey& journey, const std::vector<std::vector<dou
 
 Propagation by_chebyshev(const Journey& journey) {
   const Generator& generator = journey.generator;
-  Propagation result;
   std::vector<std::vector<double>> c;
-  for (const double time : journey.times) {
-    c.push_back(coefficients(generator.max_exit_rate() * time));
-    result.snapshots.push_back({Census(generator.space().node_count(), generator.rates().count())});
+  c.reserve(journey.times.size());
+  for (const double time : journey.times) c.push_back(coefficients(generator.max_exit_rate() * time));
+  Series series(journey, std::move(c));
+  Owned<Vec> state = journey.keep_state && journey.spare_vector ? generator.create_vector() : Owned<Vec>();
+  const std::size_t terms = sum_series(journey, series, state);
+  if (journey.keep_state && state == nullptr) {
+    std::vector<double> used = series.latest_coefficients();
+    used.resize(terms);
+    state = clenshaw(journey, used);
   }
-  if (journey.keep_state && journey.spare_vector) result.state = generator.create_vector();
-  const std::size_t terms = sum_series(journey, c, result);
-  if (journey.keep_state && result.state == nullptr) {
-    c[latest(journey.times)].resize(terms);
-    result.state = clenshaw(journey, c[latest(journey.times)]);
-  }
-  if (healthy_absorbs(generator)) {
-    for (Snapshot& snapshot : result.snapshots)
-      snapshot.absorbed = std::exchange(snapshot.census.levels[0], 0);
-  }
+  Propagation result = series.take();
+  result.state = std::move(state);
   return result;
 }
 

@@ -4,6 +4,7 @@
 
 #include "sisq/io/text.hpp"
 #include "sisq/petsc/collective.hpp"
+#include "sisq/petsc/precision.hpp"
 
 namespace sisq {
 namespace {
@@ -18,12 +19,12 @@ void ask_to_stop(int signal) {
   std::signal(signal, SIG_DFL);
 }
 
-std::vector<Index> sizes_of(const std::vector<Vec>& vectors) {
+std::vector<Index> bytes_of_each(const std::vector<Vec>& vectors) {
   std::vector<Index> sizes;
   for (Vec vector : vectors) {
     PetscInt size = 0;
     check(VecGetSize(vector, &size));
-    sizes.push_back(size);
+    sizes.push_back(size * static_cast<Index>(entry_bytes(precision_of(vector))));
   }
   return sizes;
 }
@@ -94,7 +95,7 @@ Stage::Found Stage::resume() {
   if (checkpoint_->recall(name_, scalars_)) return Found::finished;
   const Checkpoint::Contents& contents = checkpoint_->contents_;
   const std::vector<Vec> vectors = present_vectors();
-  if (contents.stage != name_ || contents.vector_sizes != sizes_of(vectors)) return Found::nothing;
+  if (contents.stage != name_ || contents.vector_bytes != bytes_of_each(vectors)) return Found::nothing;
   Archive archive(contents.scalars);
   scalars_(archive);
   checkpoint_->read_vectors(vectors);
@@ -113,7 +114,7 @@ void Stage::offer() {
     const std::vector<Vec> vectors = present_vectors();
     contents.stage = name_;
     contents.scalars = packed(scalars_);
-    contents.vector_sizes = sizes_of(vectors);
+    contents.vector_bytes = bytes_of_each(vectors);
     checkpoint_->write(vectors);
   }
   if (urgency < 2) return;

@@ -2,12 +2,14 @@
 // order of its states, and a CRC-32 of all that. Rank 0 reads and writes it, a piece at a time.
 #include <zlib.h>
 
+#include <cstring>
 #include <filesystem>
 #include <fstream>
 
 #include "sisq/io/atomic_file.hpp"
 #include "sisq/io/text.hpp"
 #include "sisq/petsc/collective.hpp"
+#include "sisq/petsc/precision.hpp"
 #include "sisq/solve/checkpoint.hpp"
 
 namespace sisq {
@@ -21,20 +23,33 @@ std::uint64_t updated_crc(std::uint64_t crc, std::string_view bytes) {
 }
 
 template <class Value>
-std::string_view bytes_of(const Value* values, std::size_t count = 1) {
-  return {reinterpret_cast<const char*>(values), count * sizeof(Value)};
+std::string_view bytes_of(const Value* value) {
+  return {reinterpret_cast<const char*>(value), sizeof(Value)};
 }
 
-/// Calls `visit(piece, first, shared)` for each piece of a vector, where `shared` is this rank's part of it.
+/// Some consecutive entries of a vector as they are stored, and the run of them that this rank owns.
+struct Piece {
+  std::string bytes;
+  Index first_owned = 0;  ///< A local index.
+  std::size_t owned_offset = 0;
+  std::size_t owned_bytes = 0;
+};
+
 template <class Visit>
 void for_each_piece(Vec vector, const Visit& visit) {
   PetscInt size = 0;
   check(VecGetSize(vector, &size));
   const IndexRange owned = owned_range(vector);
+  const std::size_t width = entry_bytes(precision_of(vector));
   for (Index first = 0; first < size; first += checkpoint_piece) {
-    std::vector<double> piece(std::min<Index>(checkpoint_piece, size - first));
-    visit(piece, first,
-          IndexRange{std::max(first, owned.begin), std::min(first + std::ssize(piece), owned.end)});
+    const Index last = std::min<Index>(first + checkpoint_piece, size);
+    Piece piece{std::string((last - first) * width, '\0')};
+    if (const IndexRange shared{std::max(first, owned.begin), std::min(last, owned.end)}; shared.size() > 0) {
+      piece.first_owned = shared.begin - owned.begin;
+      piece.owned_offset = (shared.begin - first) * width;
+      piece.owned_bytes = shared.size() * width;
+    }
+    visit(piece);
   }
 }
 
@@ -101,12 +116,13 @@ void Checkpoint::write(const std::vector<Vec>& vectors) {
   const std::uint64_t length = packed.bytes().size();
   append(concat(signature, format, '\n', bytes_of(&length), packed.bytes()));
   for (Vec vector : vectors) {
-    const ReadView entries(vector);
-    for_each_piece(vector, [&](std::vector<double>& piece, Index first, IndexRange shared) {
-      for (Index i = shared.begin, own = owned_range(vector).begin; i < shared.end; ++i)
-        piece[i - first] = entries[i - own];
-      sum_over_ranks(comm_, piece);
-      append(bytes_of(piece.data(), piece.size()));
+    const ReadEntries entries(vector);
+    for_each_piece(vector, [&](Piece& piece) {
+      std::memcpy(&piece.bytes[piece.owned_offset], entries.from(piece.first_owned), piece.owned_bytes);
+      MPI_Reduce(rank_of(comm_) == 0 ? MPI_IN_PLACE : piece.bytes.data(),
+                 rank_of(comm_) == 0 ? piece.bytes.data() : nullptr, static_cast<int>(piece.bytes.size() / 4),
+                 MPI_UINT32_T, MPI_BOR, 0, comm_);
+      append(piece.bytes);
     });
   }
   const std::uint64_t total = crc;
@@ -122,15 +138,14 @@ void Checkpoint::read_vectors(const std::vector<Vec>& vectors) const {
   if (rank_of(comm_) == 0) file.open(path_, std::ios::binary);
   file.seekg(vectors_offset_);
   for (Vec vector : vectors) {
-    const WriteView entries(vector);
-    for_each_piece(vector, [&](std::vector<double>& piece, Index first, IndexRange shared) {
+    const WriteEntries entries(vector);
+    for_each_piece(vector, [&](Piece& piece) {
       on_first_rank(comm_, [&] {
-        if (!file.read(reinterpret_cast<char*>(piece.data()), std::ssize(piece) * 8))
+        if (!file.read(piece.bytes.data(), std::ssize(piece.bytes)))
           throw BadInput("cannot read the checkpoint ", in_quotes(path_));
       });
-      MPI_Bcast(piece.data(), static_cast<int>(piece.size()), MPI_DOUBLE, 0, comm_);
-      for (Index i = shared.begin, own = owned_range(vector).begin; i < shared.end; ++i)
-        entries[i - own] = piece[i - first];
+      MPI_Bcast(piece.bytes.data(), static_cast<int>(piece.bytes.size()), MPI_BYTE, 0, comm_);
+      std::memcpy(entries.from(piece.first_owned), &piece.bytes[piece.owned_offset], piece.owned_bytes);
     });
   }
 }

@@ -4,14 +4,17 @@
 namespace sisq {
 namespace {
 
-void require(Accuracy accuracy, const SolveControl& control) {
+void require(Accuracy accuracy, const SolveControl& control, const Generator& generator) {
   if (accuracy.error <= control.tolerance) return;
   const bool is_direct = control.method == Solver::direct;
   const std::string looser =
       accuracy.error < 1e-2 ? concat("-tol ", format_number(3 * accuracy.error, 1)) : "";
   std::vector<std::string> remedies;
   if (!looser.empty()) remedies.push_back(looser);
-  if (control.method == Solver::sweeps) remedies.emplace_back("-method ksp");
+  if (generator.precision() == Precision::float32)
+    remedies.emplace_back("-precision double");
+  else if (control.method == Solver::sweeps)
+    remedies.emplace_back("-method ksp");
   if (!is_direct) remedies.emplace_back("-method direct (up to about 14 nodes)");
   throw NotConverged(
       "the solve stalled at a relative error of ", format_number(std::min(accuracy.error, 1.0), 2),
@@ -40,7 +43,7 @@ Living steady_living(const Generator& generator) {
 Passage passage_time(const PassageQuestion& question, const SolveControl& control) {
   Passage passage = control.method == Solver::direct ? passage_by_elimination(question)
                                                      : passage_by_iteration(question, control);
-  require(passage.accuracy, control);
+  require(passage.accuracy, control, question.generator);
   return passage;
 }
 
@@ -48,7 +51,7 @@ SteadyState steady_state(const Generator& generator, const SolveControl& control
   SteadyState steady = control.method == Solver::direct
                            ? steady_by_elimination(generator, control.tolerance / 8)
                            : steady_by_iteration(generator, control);
-  require(steady.accuracy, control);
+  require(steady.accuracy, control, generator);
   return steady;
 }
 

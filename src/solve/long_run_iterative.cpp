@@ -13,8 +13,9 @@ struct Solution {
 /// `kept` is a solution of a like problem, or null. It is used up.
 Solution solve(Balance& balance, const SolveControl& control, double aim, Owned<Vec>* kept) {
   const Generator& generator = balance.generator();
-  const bool fits =
-      kept != nullptr && *kept != nullptr && owned_range(*kept).size() == generator.owned().size();
+  const bool fits = kept != nullptr && *kept != nullptr &&
+                    owned_range(*kept).size() == generator.owned().size() &&
+                    precision_of(*kept) == generator.precision();
   const bool is_warm = min_over_ranks(generator.comm(), fits ? 1 : 0) > 0 &&
                        rank_count(comm_of(*kept)) == rank_count(generator.comm());
   if (kept != nullptr && !is_warm) kept->reset();
@@ -24,7 +25,12 @@ Solution solve(Balance& balance, const SolveControl& control, double aim, Owned<
   return solution;
 }
 
-void check_range(double flow) {
+void check_range(const Balance& balance) {
+  const double flow = balance.flow();
+  if (balance.generator().precision() == Precision::float32 && !(flow > 1e-20)) {
+    throw LimitExceeded(
+        "the chain lives longer than 1e20, past the range of single precision; use -precision double");
+  }
   if (flow > 1e-250) return;
   throw LimitExceeded(
       "the chain lives longer than 1e250, past the range of the iterative solvers; try -method direct");
@@ -40,7 +46,7 @@ Occupancy occupancy(const PassageQuestion& question, Source start, const SolveCo
                     Owned<Vec>* kept) {
   Balance balance = Balance::occupancy(question.generator, question.living, start);
   Occupancy result{solve(balance, control, aim, kept)};
-  check_range(balance.flow());
+  check_range(balance);
   result.mean = 1 / balance.flow();
   return result;
 }
@@ -138,7 +144,7 @@ SteadyState steady_by_iteration(const Generator& generator, const SolveControl& 
   Balance balance = Balance::steady(generator);
   Solution solution =
       solve(balance, control, control.tolerance, control.warm != nullptr ? &control.warm->forward : nullptr);
-  if (dies_out(generator)) check_range(balance.flow());
+  if (dies_out(generator)) check_range(balance);
   return {std::move(solution.x), balance.flow(), {solution.error, false}};
 }
 

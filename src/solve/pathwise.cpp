@@ -172,7 +172,7 @@ PathwiseTime pathwise_time(const Generator& generator, const StartDistribution& 
   const double passes =
       2 * UniformizedChain::rate_for(generator) * horizon + 30 * static_cast<double>(early.size() + 1);
   result.accuracy = accuracy_after(generator, result.mean > 0 ? left_out * horizon / result.mean : left_out,
-                                   passes, tolerance);
+                                   {passes}, tolerance);
   return result;
 }
 

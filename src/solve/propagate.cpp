@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "sisq/petsc/collective.hpp"
 #include "solve/propagators.hpp"
 
 namespace sisq {
@@ -8,6 +9,7 @@ namespace {
 Propagation run(const Journey& journey, Propagator method) {
   const auto propagator = method == Propagator::krylov      ? by_krylov
                           : method == Propagator::chebyshev ? by_chebyshev
+                          : method == Propagator::leja      ? by_leja
                                                             : by_uniformization;
   Propagation result = propagator(journey);
   result.method = name_of(method);
@@ -22,30 +24,7 @@ Propagation run(const Journey& journey, Propagator method) {
   return result;
 }
 
-}  // namespace
-
-std::string name_of(Propagator method) {
-  constexpr std::array names{"auto", "krylov", "uniformization", "chebyshev"};
-  return names.at(static_cast<int>(method));
-}
-
-Propagator fastest_propagator(double jumps) {
-  return jumps > long_horizon ? Propagator::uniformization : Propagator::chebyshev;
-}
-
-int vectors_needed(Propagator method) { return method == Propagator::krylov ? krylov_basis_size() + 6 : 2; }
-
-void check_times(const std::vector<double>& times) {
-  if (times.empty()) throw BadInput("no time is given; set -times, as in -times 0:0.5:10");
-  for (const double time : times) {
-    if (!(time >= 0 && time <= 1e150)) throw BadInput("-times must lie between 0 and 1e150, not ", time);
-  }
-}
-
-Propagation propagate(const Journey& journey, Propagator method) {
-  check_times(journey.times);
-  const double jumps = journey.generator.max_exit_rate() * journey.times[latest(journey.times)];
-  if (method == Propagator::automatic) method = fastest_propagator(jumps);
+Propagation run_with_fallback(const Journey& journey, Propagator method, double jumps) {
   if (method == Propagator::uniformization || journey.drain || jumps == 0) {
     return run(journey, Propagator::uniformization);
   }
@@ -57,6 +36,73 @@ Propagation propagate(const Journey& journey, Propagator method) {
   }
   Propagation result = run(journey, Propagator::uniformization);
   result.notes.push_back(concat("uniformization took over from ", name_of(method), ": ", reason));
+  return result;
+}
+
+/// Squaring cannot tell the shape of a survival beyond its range, which a settled chain can.
+bool is_sufficient(const Propagation& result, double tolerance) {
+  return result.accuracy.error <= tolerance &&
+         std::all_of(result.snapshots.begin(), result.snapshots.end(),
+                     [](const Snapshot& s) { return s.conditional_known; });
+}
+
+/// A state that underflowed early might have outlived all others.
+void check_single_range(const Propagation& result) {
+  for (const Snapshot& snapshot : result.snapshots) {
+    const long double survival = std::exp(snapshot.log_scale) * snapshot.census.alive();
+    if (survival > 0 && survival < 1e-20) {
+      throw NotConverged(
+          "survival is less likely than 1e-20, which single precision cannot follow; use -precision double");
+    }
+  }
+}
+
+}  // namespace
+
+std::string name_of(Propagator method) {
+  constexpr std::array names{"auto", "krylov", "uniformization", "chebyshev", "leja"};
+  return names.at(static_cast<int>(method));
+}
+
+Propagator fastest_propagator(double jumps, bool one_vector) {
+  return jumps > long_horizon ? Propagator::uniformization
+         : one_vector         ? Propagator::leja
+                              : Propagator::chebyshev;
+}
+
+int vectors_needed(Propagator method) {
+  return method == Propagator::krylov ? krylov_basis_size() + 6 : method == Propagator::leja ? 1 : 2;
+}
+
+void check_times(const std::vector<double>& times) {
+  if (times.empty()) throw BadInput("no time is given; set -times, as in -times 0:0.5:10");
+  for (const double time : times) {
+    if (!(time >= 0 && time <= 1e150)) throw BadInput("-times must lie between 0 and 1e150, not ", time);
+  }
+}
+
+Propagation propagate(const Journey& journey, Propagator method) {
+  check_times(journey.times);
+  const Generator& generator = journey.generator;
+  const double jumps = generator.max_exit_rate() * journey.times[latest(journey.times)];
+  const bool is_single = generator.precision() == Precision::float32;
+  const bool is_tiny =
+      generator.space().size() <= most_states_for_squaring && rank_count(generator.comm()) == 1;
+  if (method == Propagator::automatic && jumps > long_horizon && is_tiny && !journey.drain && !is_single) {
+    Propagation result = by_squaring(journey);
+    if (is_sufficient(result, journey.tolerance)) return result;
+  }
+  // In single precision the other ways to the whole state have no bound on their rounding.
+  const bool one_vector = journey.one_vector || is_single || method == Propagator::leja;
+  if (method == Propagator::automatic) method = fastest_propagator(jumps, one_vector);
+  if (!one_vector) return run_with_fallback(journey, method, jumps);
+
+  Journey censuses = journey;
+  censuses.one_vector = true;
+  censuses.keep_state = false;
+  Propagation result = run_with_fallback(censuses, method, jumps);
+  if (is_single) check_single_range(result);
+  if (journey.keep_state) add_state_by_horner(censuses, result);
   return result;
 }
 

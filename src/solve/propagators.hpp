@@ -10,6 +10,17 @@ namespace sisq {
 Propagation by_uniformization(const Journey& journey);
 Propagation by_chebyshev(const Journey& journey);
 Propagation by_krylov(const Journey& journey);
+Propagation by_leja(const Journey& journey);
+
+/// Σ weights[k] P^k s(0) for the P of uniformization.
+Owned<Vec> state_by_horner(const Journey& journey, const std::vector<double>& weights);
+
+/// Gives `result` the state at the largest time that way, and counts its error.
+void add_state_by_horner(const Journey& journey, Propagation& result);
+
+/// For a chain of at most this many states on one rank, without a drain.
+constexpr Index most_states_for_squaring = 256;
+Propagation by_squaring(const Journey& journey);
 
 /// The basis of the Krylov method, as the user's options have it.
 int krylov_basis_size();

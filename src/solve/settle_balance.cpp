@@ -19,7 +19,7 @@ class Iteration {
   Iteration(Balance& balance, Vec x, const SolveControl& control)
       : balance_(balance),
         x_(x),
-        rounding_(row_rounding(balance.generator()) / 2),
+        rounding_(row_rounding(balance.generator()) / 2 + 4 * storage_rounding(balance.generator())),
         progress_(name_of(control.method)),
         stage_(
             control.checkpoint, "balance", [](Archive& /*archive*/) {}, [x] { return std::vector{x}; }) {
@@ -73,7 +73,9 @@ class Iteration {
     return helps;
   }
 
-  double error() const { return amplification_ * (change_ + unit_roundoff); }
+  double error() const {
+    return amplification_ * (change_ + unit_roundoff + storage_rounding(balance_.generator()));
+  }
 
  private:
   static constexpr std::size_t window = 4;
@@ -98,16 +100,18 @@ class Iteration {
 class Sample {
  public:
   explicit Sample(Vec vector) : stride_(owned_range(vector).size() > (1 << 20) ? 37 : 1) {
-    const ReadView x(vector);
+    const ReadEntries x(vector);
     values_.reserve(x.size() / stride_ + 1);
     for (Index i = 0; i < x.size(); i += stride_) values_.push_back(x[i]);
   }
 
   double distance_to(Vec vector) const {
-    const ReadView x(vector);
+    const ReadEntries x(vector);
+    const double least =
+        precision_of(vector) == Precision::float32 ? 1e-28 : 1e-270;  // Well clear of underflow.
     Spread ratios;
     for (Index k = 0; k < std::ssize(values_); ++k) {
-      if (values_[k] > 1e10 * negligible_entry) ratios.include(x[k * stride_] / values_[k]);
+      if (values_[k] > least) ratios.include(x[k * stride_] / values_[k]);
     }
     return Spread{min_over_ranks(comm_of(vector), ratios.least),
                   max_over_ranks(comm_of(vector), ratios.greatest)}
@@ -135,10 +139,10 @@ void push(const Generator& generator, Vec vector, double size) {
   const Index run = generator.run_of_low_digits();
   std::vector<double> low(run);
   for (Index i = 0; i < run; ++i) low[i] = weight_of(i);
-  const WriteView x(vector);
+  const WriteEntries x(vector);
   for (Index first = 0; first < x.size(); first += run) {
     const double high = 1 + weight_of(generator.owned().begin + first);
-    for (Index i = 0; i < run; ++i) x[first + i] *= high + low[i];
+    for (Index i = 0; i < run; ++i) x.set(first + i, x[first + i] * (high + low[i]));
   }
 }
 

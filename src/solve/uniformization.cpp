@@ -109,25 +109,6 @@ std::vector<PoissonSum> sums_for(const Journey& journey) {
   return sums;
 }
 
-/// Σ weights[k] P^k s(0) by Horner's rule, in two vectors.
-Owned<Vec> horner(const Journey& journey, const std::vector<double>& weights) {
-  const Generator& generator = journey.generator;
-  Owned<Vec> sum = generator.create_vector();
-  Owned<Vec> work = generator.create_vector();
-  Progress progress("forming the state");
-  std::size_t left = weights.size();
-  Stage stage(
-      journey.checkpoint, "horner", [&](Archive& archive) { archive(left); },
-      [&] { return std::vector<Vec>{sum}; });
-  for (stage.resume(); left > 0; stage.offer()) {
-    generator.apply(Side::forward, sum, work, {1 / UniformizedChain::rate_for(generator), 1, 0});
-    std::swap(sum, work);
-    journey.start.add_to(sum, weights[--left]);
-    progress.report(1 - static_cast<double>(left) / static_cast<double>(weights.size()));
-  }
-  return sum;
-}
-
 /// Runs the chain until all sums are done. Returns the weights of the iterates at the largest time.
 std::vector<double> run_chain(const Journey& journey, std::vector<PoissonSum>& sums, Propagation& result) {
   PoissonSum& last = sums[latest(journey.times)];
@@ -135,13 +116,14 @@ std::vector<double> run_chain(const Journey& journey, std::vector<PoissonSum>& s
     return static_cast<double>(sum.mean() + 7 * std::sqrt(sum.mean()) + 8);
   };
   // Rounding may take half the tolerance.
-  const double most_steps = std::min(journey.tolerance / (4 * unit_roundoff), 1e9);
-  const double probe_steps =
-      last.mean() > long_horizon / 8 ? std::min({steps_for(last) / 3, most_steps, 1e6}) : 0;
+  const double most_steps = std::min(journey.tolerance / (2 * typical_rounding(journey.generator, {1})), 1e9);
+  const double probe_steps = last.mean() > long_horizon / 8 && !journey.one_vector
+                                 ? std::min({steps_for(last) / 3, most_steps, 1e6})
+                                 : 0;
   Settling settling(journey, static_cast<Index>(probe_steps));
 
   UniformizedChain chain(
-      journey.generator, [&](Vec x) { journey.start.assign_to(x); }, journey.drain);
+      journey.generator, [&](Vec x) { journey.start.assign_to(x); }, journey.drain, journey.one_vector);
   if (journey.keep_state && journey.spare_vector) result.state = journey.generator.create_vector();
   std::vector<double> weights;
   Progress progress("uniformization");
@@ -190,7 +172,7 @@ std::vector<double> run_chain(const Journey& journey, std::vector<PoissonSum>& s
     if (all_done) {
       double truncation = 0;
       for (const PoissonSum& sum : sums) truncation = std::max(truncation, sum.truncation());
-      result.accuracy = accuracy_after(journey.generator, truncation, step, journey.tolerance);
+      result.accuracy = accuracy_after(journey.generator, truncation, {step}, journey.tolerance);
     }
     if (settled) {
       result.accuracy.is_bound = false;
@@ -212,7 +194,7 @@ Propagation by_uniformization(const Journey& journey) {
   const std::vector<double> weights = run_chain(journey, sums, result);
   for (PoissonSum& sum : sums) result.snapshots.push_back(sum.take());
   if (!journey.keep_state) return result;
-  if (result.state == nullptr) result.state = horner(journey, weights);
+  if (result.state == nullptr) result.state = state_by_horner(journey, weights);
   if (healthy_absorbs(journey.generator) && !journey.drain) {
     set_entry(result.state, healthy_state, result.snapshots[latest(journey.times)].absorbed);
   }

@@ -15,11 +15,11 @@ double drain_healthy(Vec x) {
 }  // namespace
 
 UniformizedChain::UniformizedChain(const Generator& generator, const std::function<void(Vec)>& assign_start,
-                                   Drain drain)
+                                   Drain drain, bool one_vector)
     : generator_(generator),
       drain_(drain || !healthy_absorbs(generator) ? std::move(drain) : drain_healthy),
       rate_(rate_for(generator)),
-      current_(generator.create_vector()),
+      current_(one_vector ? Owned<Vec>() : generator.create_vector()),
       following_(generator.create_vector()) {
   assign_start(following_);
   if (drain_) absorbed_next_ = drain_(following_);
@@ -30,14 +30,18 @@ double UniformizedChain::rate_for(const Generator& generator) {
 }
 
 const UniformizedChain::Iterate& UniformizedChain::next() {
-  std::swap(current_, following_);
   if (held_ > 0 && held_ < 0x1p-30) {
     const double factor = std::exp2(-std::max(std::ilogb(held_), -1000));
-    check(VecScale(current_, factor));
+    check(VecScale(following_, factor));
     log_scale_ -= std::log(static_cast<long double>(factor));
   }
   Census& census = iterate_.census;
-  generator_.apply(Side::forward, current_, following_, {1 / rate_, 1, 0}, &census);
+  if (current_ == nullptr) {
+    generator_.apply_in_place(Side::forward, following_, {1 / rate_, 1, 0}, &census);
+  } else {
+    std::swap(current_, following_);
+    generator_.apply(Side::forward, current_, following_, {1 / rate_, 1, 0}, &census);
+  }
   const double drained = drain_ ? drain_(following_) : 0;
   if (drain_) census.extinction_flow = rate_ * drained;
   held_ = census.levels[0] + census.alive();

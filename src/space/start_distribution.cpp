@@ -3,6 +3,7 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "sisq/petsc/precision.hpp"
 #include "sisq/space/state_file.hpp"
 
 namespace sisq {
@@ -17,17 +18,16 @@ StartDistribution::StartDistribution(const ContactGraph& graph, const StateSpace
 
 void StartDistribution::assign_to(Vec state) const {
   check(VecSet(state, 0));
-  if (start_.kind() != Start::Kind::saved) return add_to(state, 1);
+  if (!is_saved()) return add_to(state, 1);
   check(VecScale(state, 1 / add_saved_state(start_.path(), graph_, space_, 1, state)));
 }
 
 void StartDistribution::add_to(Vec state, double weight) const {
-  if (start_.kind() == Start::Kind::saved)
-    throw std::logic_error("a saved start cannot be added to a vector");
+  if (is_saved()) throw std::logic_error("a saved start cannot be added to a vector");
   const IndexRange owned = owned_range(state);
-  const WriteView entries(state);
+  const WriteEntries entries(state);
   if (single_state_ >= 0) {
-    if (owned.contains(single_state_)) entries[single_state_ - owned.begin] += weight;
+    if (owned.contains(single_state_)) entries.add(single_state_ - owned.begin, weight);
     return;
   }
   const long double log_sets = log_binomial(space_.node_count(), start_.count());
@@ -35,8 +35,9 @@ void StartDistribution::add_to(Vec state, double weight) const {
   for (Index i = owned.begin; i < owned.end; ++i) {
     if (space_.level(i) != start_.count()) continue;
     const long double log_held = space_.log_multiplicity(i);
-    entries[i - owned.begin] +=
-        weight * (log_held == 0 ? share_of_one_set : static_cast<double>(std::exp(log_held - log_sets)));
+    entries.add(
+        i - owned.begin,
+        weight * (log_held == 0 ? share_of_one_set : static_cast<double>(std::exp(log_held - log_sets))));
   }
 }
 

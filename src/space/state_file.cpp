@@ -71,9 +71,10 @@ long double checked_sum(std::span<const double> values, Index first, const std::
 
 }  // namespace
 
-void check_state_writable(MPI_Comm comm, const std::string& path, const ContactGraph& graph, int copies) {
+void check_state_writable(MPI_Comm comm, const std::string& path, const ContactGraph& graph, int copies,
+                          Precision precision) {
   check_array_extension(path);
-  const double bytes = static_cast<double>(file_size(graph)) * sizeof(double) * copies;
+  const double bytes = static_cast<double>(file_size(graph) * entry_bytes(precision)) * copies;
   on_first_rank(comm, [&] { check_writable(path, bytes); });
 }
 
@@ -83,9 +84,11 @@ void save_state(const StateFile& file, Vec state, const std::map<std::string, do
   MPI_Comm comm = comm_of(state);
   const Index size = file_size(graph);
   std::unique_ptr<ArrayWriter> writer;
-  on_first_rank(comm, [&] { writer = write_array(file.path, size, {graph.labels(), numbers}); });
+  on_first_rank(comm, [&] {
+    writer = write_array(file.path, size, {graph.labels(), numbers}, precision_of(state));
+  });
   const IndexRange owned = owned_range(state);
-  const ReadView entries(state);
+  const ReadEntries entries(state);
   const bool lumped = space.size() < size;
   std::vector<double> piece(std::min(piece_size, size));
   for (Index first = 0; first < size; first += piece_size) {
@@ -115,13 +118,18 @@ double add_saved_state(const std::string& path, const ContactGraph& graph, const
                        double weight, Vec state) {
   MPI_Comm comm = comm_of(state);
   const Index size = file_size(graph);
+  if (precision_of(state) == Precision::float32 && space.size() < size) {
+    throw BadInput(
+        "summing a saved start over symmetric states needs double precision; use -symmetry none or "
+        "-precision double");
+  }
   std::unique_ptr<ArrayReader> reader;
   on_first_rank(comm, [&] {
     reader = read_array(path);
     check_matches(*reader, path, graph);
   });
   const IndexRange owned = owned_range(state);
-  const WriteView entries(state);
+  const WriteEntries entries(state);
   std::vector<double> piece(std::min(piece_size, size));
   long double total = 0;
   for (Index first = 0; first < size; first += piece_size) {
@@ -132,7 +140,7 @@ double add_saved_state(const std::string& path, const ContactGraph& graph, const
     MPI_Bcast(piece.data(), static_cast<int>(piece.size()), MPI_DOUBLE, 0, comm);
     for_each_owned({path, graph, space}, owned, {first, first + std::ssize(piece)},
                    [&](Index set, Index index) {
-                     entries[index - owned.begin] += weight * std::max(piece[set - first], 0.0);
+                     entries.add(index - owned.begin, weight * std::max(piece[set - first], 0.0));
                    });
   }
   const double sum = sum_over_ranks(comm, static_cast<double>(total));

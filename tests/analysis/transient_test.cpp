@@ -10,7 +10,8 @@
 namespace sisq::test {
 namespace {
 
-constexpr std::array propagators{Propagator::uniformization, Propagator::chebyshev, Propagator::krylov};
+constexpr std::array propagators{Propagator::uniformization, Propagator::chebyshev, Propagator::krylov,
+                                 Propagator::leja};
 
 std::vector<double> saved(const std::string& path) {
   const auto reader = read_array(path);
@@ -94,8 +95,18 @@ TEST(Transient, LongHorizonsContinueWithTheDecayRate) {
 TEST(Transient, ASlowHiddenModeIsNotTakenForSettled) {
   // The healthy state and the epidemic exchange probability far too slowly for rounding to show.
   const Model model(complete_graph(6), {.beta = 3000, .epsilon = 1e-17});
-  const TransientOptions options{.times = {1e18}, .settings = {.tolerance = 1e-11}};
+  const TransientOptions options{
+      .times = {1e18}, .method = Propagator::uniformization, .settings = {.tolerance = 1e-11}};
   EXPECT_REFUSED(not_converged, transient(world(), model, Start::nodes({0}), options), "has not settled");
+}
+
+TEST(Transient, ATinyChainIsFollowedThroughItsSlowMode) {
+  // Two nodes without infection turn on at ε and off at δ, each by itself.
+  const Model model(path_graph(2), {.beta = 0, .node_delta = {1e-9, 50}, .node_epsilon = {2e-9, 50}});
+  const auto result = transient(world(), model, Start::nodes({1}), {{0.01, 4e8}});
+  EXPECT_EQ(result.info.method, "squaring");
+  EXPECT_NEAR(result.node_probability[0][1], (1 + std::exp(-1)) / 2, result.info.accuracy.error);
+  EXPECT_NEAR(result.node_probability[1][0], -2 * std::expm1(-1.2) / 3, result.info.accuracy.error);
 }
 
 TEST(Transient, ChebyshevFallsBackWhenItsTermsGrow) {

@@ -100,7 +100,7 @@ def test_a_job_that_cannot_fit_is_refused(sisq, ranks):
 
 def test_a_late_failure_keeps_the_finished_runs(sisq):
     line = "transient -graph ring:4 -tau 0,1e6 -epsilon 1e-9 -times 1 -tol 1e-12 -start_count 0 -output r.json"
-    assert "run 2 of 2" in sisq.refusal(line, 4)
+    assert "run 2 of 2" in sisq.refusal(line + " -method uniformization", 4)
     assert [run["tau"] for run in json.loads((sisq.folder / "r.json").read_text())["runs"]] == [0]
 
 

@@ -5,6 +5,7 @@
 #include <filesystem>
 
 #include "sisq/petsc/collective.hpp"
+#include "sisq/petsc/precision.hpp"
 
 namespace sisq::test {
 
@@ -52,16 +53,17 @@ std::vector<double> gather(Vec vector) {
   PetscInt size = 0;
   check(VecGetSize(vector, &size));
   std::vector<double> all(size);
-  const ReadView entries(vector);
-  std::copy(entries.begin(), entries.end(), all.begin() + owned_range(vector).begin);
+  const ReadEntries entries(vector);
+  const Index first = owned_range(vector).begin;
+  for (Index i = 0; i < entries.size(); ++i) all[first + i] = entries[i];
   sum_over_ranks(comm_of(vector), all);
   return all;
 }
 
 void fill(Vec vector, const std::function<double(Index)>& value_at) {
   const Index first = owned_range(vector).begin;
-  const WriteView entries(vector);
-  for (Index i = 0; i < entries.size(); ++i) entries[i] = value_at(first + i);
+  const WriteEntries entries(vector);
+  for (Index i = 0; i < entries.size(); ++i) entries.set(i, value_at(first + i));
 }
 
 double distance(const std::vector<double>& a, const std::vector<double>& b) {

@@ -29,6 +29,8 @@ struct Settings {
   std::optional<double> memory_limit = {};  ///< In bytes on each machine. The default is what is free.
   bool dry_run = false;                     ///< Only plan: the result then holds nothing but its RunInfo.
   Checkpoint* checkpoint = nullptr;         ///< An open one, on the analysis's communicator.
+  /// Single precision halves the vectors of the matrix-free generator. It needs a tolerance of 1e-6 or more.
+  Precision precision = Precision::float64;
 };
 
 /// How a result was obtained, and how good it is.
@@ -36,6 +38,7 @@ struct RunInfo {
   double states = 0;
   std::string symmetry;
   std::string operator_kind;
+  std::string precision;
   std::string method;
   double planned_memory_bytes = 0;
   bool dry_run = false;
@@ -73,6 +76,15 @@ class Plan {
   int largest_class() const { return classes().size(classes().count() - 1); }
   /// About how many places a transition spans when the states are ordered by level.
   double level_width() const;
+
+  /// That of the settings, unless the chain is so small or narrow that it is assembled.
+  Precision precision() const { return assembled_ ? Precision::float64 : settings_.precision; }
+
+  /// Throws BadInput if the settings ask for single precision, which `what` cannot use.
+  void require_double(const std::string& what) const;
+
+  /// The vectors that a pass in place takes, its own included.
+  double vectors_in_place() const;
 
   /// Lets each rank solve the whole problem by itself.
   void run_on_each_rank() { on_each_rank_ = true; }

@@ -31,9 +31,11 @@ class Generator {
   const StateSpace& space() const { return *space_; }
   const ClassRates& rates() const { return rates_; }
   virtual IndexRange owned() const = 0;
-  Owned<Vec> create_vector() const { return sisq::create_vector(comm_, owned().size()); }
+  Precision precision() const { return precision_; }
+  Owned<Vec> create_vector() const { return sisq::create_vector(comm_, owned().size(), precision_); }
 
-  /// Q or Qᵀ for PETSc's solvers. It is built on first use and lives as long as the generator.
+  /// Q or Qᵀ for PETSc's solvers, which need double precision. It is built on first use and lives as long as
+  /// the generator.
   virtual Mat matrix(Side side) const = 0;
 
   /// Frees what is stored for one side until it is next needed. Its matrix must not be in use.
@@ -41,6 +43,10 @@ class Generator {
 
   /// One pass: updates `y`, which must not be `x`, and takes the census of `x` if asked.
   void apply(Side side, Vec x, Vec y, Update update = {}, Census* census_of_x = nullptr) const;
+
+  /// The same with x for y, where `update.output` adds to `update.input`. The matrix-free generator needs
+  /// about a fifth of a vector beside it, and any other a whole one.
+  void apply_in_place(Side side, Vec x, Update update, Census* census_of_x = nullptr) const;
 
   virtual Census census(Vec x) const = 0;
 
@@ -65,22 +71,26 @@ class Generator {
 
  protected:
   /// Throws LimitExceeded if PETSc's or BLAS's integers cannot count the states.
-  Generator(MPI_Comm comm, const Model& model, std::shared_ptr<const StateSpace> space);
+  Generator(MPI_Comm comm, const Model& model, std::shared_ptr<const StateSpace> space,
+            Precision precision = Precision::float64);
 
  private:
   virtual Spread sweep_pass(const Equations& equations, bool ascending, bool measure, Vec x) const = 0;
+  void check_vector(Vec vector) const;
+  /// `y` may be `x`.
   virtual void apply_pass(Side side, Vec x, Vec y, Update update, Census* census_of_x) const = 0;
   virtual double local_max_exit_rate() const = 0;
 
   MPI_Comm comm_;
   std::shared_ptr<const StateSpace> space_;
   ClassRates rates_;
+  Precision precision_;
 
   mutable double max_exit_rate_ = -1;
   mutable std::int64_t applies_ = 0;
 };
 
 /// Throws LimitExceeded if PETSc's or BLAS's integers cannot count this many states on this many ranks.
-void check_index_range(double states, int ranks);
+void check_index_range(double states, int ranks, Precision precision = Precision::float64);
 
 }  // namespace sisq

@@ -13,14 +13,15 @@ struct CacheSizes {
   Index near_states = 1 << 19;   ///< Blocks up to this far apart are read directly, from the L3 cache.
   Index panel_rows = 1 << 7;     ///< The most blocks that one further pass joins.
   Index panel_states = 1 << 15;  ///< What that pass gathers at a time.
-  bool share_memory =
-      true;  ///< Otherwise ranks on one machine exchange blocks as those on different ones do.
+  /// Otherwise ranks on one machine exchange blocks as those on different ones do.
+  bool share_memory = true;
 };
 
 /// The generator on a product space, with no stored entry or index. Its matrices are PETSc shells.
 class MatrixFreeGenerator : public Generator {
  public:
-  MatrixFreeGenerator(MPI_Comm comm, const Model& model, NodeClasses classes, CacheSizes cache = {});
+  MatrixFreeGenerator(MPI_Comm comm, const Model& model, NodeClasses classes, CacheSizes cache = {},
+                      Precision precision = Precision::float64);
   ~MatrixFreeGenerator() override;
 
   IndexRange owned() const override;
@@ -35,6 +36,9 @@ class MatrixFreeGenerator : public Generator {
 
   /// About the most bytes that tables and buffers take on all ranks together.
   static double memory(double states, int ranks);
+
+  /// The share of a vector that apply_in_place() sets aside. Collective.
+  static double in_place_share(MPI_Comm comm, const NodeClasses& classes);
 
  private:
   Spread sweep_pass(const Equations& equations, bool ascending, bool measure, Vec vector) const override;

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <vector>
 
-#include "sisq/petsc/vector.hpp"
+#include "sisq/petsc/precision.hpp"
 
 namespace sisq {
 
@@ -44,6 +44,10 @@ struct Equations {
 
 /// Entries below this are too near underflow to have all their digits.
 constexpr double negligible_entry = 1e-280;
+
+constexpr double negligible_entry_in(Precision precision) {
+  return precision == Precision::float32 ? 1e-32 : negligible_entry;
+}
 
 /// The range of some ratios.
 struct Spread {

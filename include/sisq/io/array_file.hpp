@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "sisq/petsc/precision.hpp"
+
 namespace sisq {
 
 /// What an HDF5 file holds beside its array. A .npy file has no room for it.
@@ -15,7 +17,7 @@ struct ArrayMetadata {
   std::map<std::string, double> numbers = {};
 };
 
-/// Writes one long array of doubles piece by piece, in order. The file appears at commit().
+/// Writes one long array piece by piece, in order. The file appears at commit().
 class ArrayWriter {
  public:
   virtual ~ArrayWriter() = default;
@@ -37,7 +39,8 @@ class ArrayReader {
 void check_array_extension(const std::string& path);
 
 std::unique_ptr<ArrayWriter> write_array(const std::string& path, std::int64_t size,
-                                         const ArrayMetadata& metadata);
+                                         const ArrayMetadata& metadata,
+                                         Precision precision = Precision::float64);
 std::unique_ptr<ArrayReader> read_array(const std::string& path);
 
 }  // namespace sisq

@@ -27,14 +27,30 @@ inline double row_rounding(const Generator& generator) {
   return (4 * generator.rates().count() + 16) * unit_roundoff;
 }
 
-/// The accuracy after `truncation` and the rounding of `passes` over vectors of norm 1. It is a bound if the
-/// worst case meets `tolerance`. Otherwise it allows two roundings a pass, as the errors in a row mostly
-/// cancel.
-inline Accuracy accuracy_after(const Generator& generator, double truncation, double passes,
+/// The most relative error that storing such a sum adds.
+inline double storage_rounding(const Generator& generator) {
+  return generator.precision() == Precision::float32 ? std::numeric_limits<float>::epsilon() / 2 : 0;
+}
+
+/// How often vectors were computed and stored, each time weighted by its norm and its effect on the result.
+struct Roundings {
+  double passes;
+  double stores = passes;
+};
+
+/// Two roundings a pass, as the errors in a row mostly cancel, and the worst case of each store.
+inline double typical_rounding(const Generator& generator, Roundings roundings) {
+  return 2 * roundings.passes * unit_roundoff + roundings.stores * storage_rounding(generator);
+}
+
+/// The accuracy after `truncation` and `roundings`. It is a bound if the worst case meets `tolerance`.
+inline Accuracy accuracy_after(const Generator& generator, double truncation, Roundings roundings,
                                double tolerance) {
-  const double worst = truncation + (passes + 1) * row_rounding(generator);
+  const Roundings with_start{roundings.passes + 1, roundings.stores + 1};
+  const double worst = truncation + with_start.passes * row_rounding(generator) +
+                       with_start.stores * storage_rounding(generator);
   if (worst <= tolerance) return {worst, true};
-  return {truncation + 2 * (passes + 1) * unit_roundoff, false};
+  return {truncation + typical_rounding(generator, with_start), false};
 }
 
 }  // namespace sisq

@@ -42,9 +42,9 @@ class Checkpoint {
     std::vector<std::string> finished;  ///< Each name is followed by what it found.
     std::string stage;
     std::string scalars;
-    std::vector<Index> vector_sizes;
+    std::vector<Index> vector_bytes;
 
-    void archive(Archive& archive) { archive(problem, finished, stage, scalars, vector_sizes); }
+    void archive(Archive& archive) { archive(problem, finished, stage, scalars, vector_bytes); }
   };
 
   bool load();

@@ -28,6 +28,9 @@ struct Journey {
   /// Stops the chain at other states than the healthy one. Only uniformization can.
   Drain drain = {};
   Checkpoint* checkpoint = nullptr;
+  /// Makes each pass overwrite its input. `automatic` then means Leja's method or uniformization, and a long
+  /// horizon has to be walked to its end. A saved start takes a second vector for `keep_state`.
+  bool one_vector = false;
 };
 
 /// The distribution at one time.
@@ -57,20 +60,20 @@ struct Propagation {
   void archive(Archive& archive) { archive(snapshots, accuracy.error, accuracy.is_bound, notes); }
 };
 
-enum class Propagator { automatic, krylov, uniformization, chebyshev };
+enum class Propagator { automatic, krylov, uniformization, chebyshev, leja };
 
 std::string name_of(Propagator method);
 
 /// What `automatic` means when the largest exit rate times the largest time is `jumps`.
-Propagator fastest_propagator(double jumps);
+Propagator fastest_propagator(double jumps, bool one_vector = false);
 
-/// The vectors that a method holds, apart from the one for `keep_state`.
+/// The vectors that a method holds unless it works in one, apart from that for `keep_state`.
 int vectors_needed(Propagator method);
 
 /// Throws BadInput unless there are times, and none is negative or absurd.
 void check_times(const std::vector<double>& times);
 
-/// Where Chebyshev or Krylov cannot reach the tolerance, uniformization takes over, and a note says why.
+/// Where another method cannot reach the tolerance, uniformization takes over, and a note says why.
 /// Throws NotConverged if it cannot either.
 Propagation propagate(const Journey& journey, Propagator method = Propagator::automatic);
 

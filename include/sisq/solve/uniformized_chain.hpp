@@ -10,9 +10,10 @@ namespace sisq {
 /// iterate keeps its relative accuracy. What reaches a stopping state is taken out. All is collective.
 class UniformizedChain {
  public:
-  /// Without a `drain`, the healthy state stops the chain unless there is self-infection.
-  UniformizedChain(const Generator& generator, const std::function<void(Vec)>& assign_start,
-                   Drain drain = {});
+  /// Without a `drain`, the healthy state stops the chain unless there is self-infection. In `one_vector` an
+  /// iterate is gone once its census is known, so add_to() and excess_growth() must not be called.
+  UniformizedChain(const Generator& generator, const std::function<void(Vec)>& assign_start, Drain drain = {},
+                   bool one_vector = false);
 
   /// Λ. It is a little above the largest exit rate, so that no diagonal entry of P cancels.
   static double rate_for(const Generator& generator);
@@ -44,10 +45,10 @@ class UniformizedChain {
   const Generator& generator_;
   Drain drain_;
   double rate_;
-  Owned<Vec> current_;
+  Owned<Vec> current_;  ///< Null in one vector.
   Owned<Vec> following_;
   long double log_scale_ = 0;  ///< The vectors hold the iterates divided by its exponential.
-  double held_ = 1;            ///< The total of `current_`.
+  double held_ = 1;            ///< The total of the current iterate, as it is held.
   long double absorbed_next_ = 0;
   Iterate iterate_;
 };

@@ -17,6 +17,8 @@ class StartDistribution {
   /// Adds `weight` times s(0) to `state`. Collective. Not for a saved start, which has to be read each time.
   void add_to(Vec state, double weight) const;
 
+  bool is_saved() const { return start_.kind() == Start::Kind::saved; }
+
   /// The only state that s(0) holds, or -1.
   Index single_state() const { return single_state_; }
 

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "sisq/graph/contact_graph.hpp"
+#include "sisq/petsc/precision.hpp"
 #include "sisq/space/state_space.hpp"
 
 // A state file holds a distribution over all 2^N sets of nodes, at index Σ x_k 2^k, whatever the state space
@@ -11,7 +12,8 @@
 namespace sisq {
 
 /// Throws unless save_state() can write `copies` states of `graph` beside `path`.
-void check_state_writable(MPI_Comm comm, const std::string& path, const ContactGraph& graph, int copies = 1);
+void check_state_writable(MPI_Comm comm, const std::string& path, const ContactGraph& graph, int copies = 1,
+                          Precision precision = Precision::float64);
 
 /// Where a state of `graph` goes.
 struct StateFile {
@@ -22,7 +24,7 @@ struct StateFile {
   std::vector<int> nodes = {};
 };
 
-/// An HDF5 file also gets the labels, and `numbers` as attributes.
+/// The file has the precision of `state`. An HDF5 file also gets the labels, and `numbers` as attributes.
 void save_state(const StateFile& file, Vec state, const std::map<std::string, double>& numbers = {});
 
 /// Adds `weight` times the saved distribution to `state`. Throws BadInput unless the file holds a

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "sisq/solve/propagate.hpp"
+
+namespace sisq {
+
+/// The censuses of s(t) = Σ_k c_k(t) v_k at all times of a journey, where the terms v_k have either sign.
+class Series {
+ public:
+  /// `coefficients` holds the c_k of each time, up to where they are negligible.
+  Series(const Journey& journey, std::vector<std::vector<double>> coefficients);
+
+  const std::vector<double>& latest_coefficients() const;
+
+  void add(std::size_t k, const Census& term);
+
+  /// Whether the terms added so far meet the tolerance, if they leave out `truncation`. Throws NotConverged
+  /// if the `roundings` rule that out.
+  bool is_complete(double truncation, Roundings roundings);
+
+  void archive(Archive& archive) { archive(result_); }
+
+  Propagation take();
+
+ private:
+  const Journey& journey_;
+  std::vector<std::vector<double>> coefficients_;
+  Propagation result_;
+};
+
+}  // namespace sisq
