@@ -33,10 +33,10 @@ void transient_mfn(benchmark::State& state) {
   });
 }
 
-/// Times one pass over two vectors of 2^26 entries, both already in memory.
+/// Times one pass over two vectors that are already in memory.
 template <class Pass>
-void measure_pass(benchmark::State& state, const Pass& pass) {
-  const MatrixFreeGenerator generator(MPI_COMM_WORLD, small_world(26), NodeClasses::singletons(26));
+void measure_pass(benchmark::State& state, const Model& model, const Pass& pass) {
+  const MatrixFreeGenerator generator(MPI_COMM_WORLD, model, NodeClasses::singletons(model.node_count()));
   const auto x = generator.create_vector();
   const auto y = generator.create_vector();
   check(VecSet(x, 0x1p-26));
@@ -45,16 +45,21 @@ void measure_pass(benchmark::State& state, const Pass& pass) {
   measure(state, [&] { return pass(generator, x, y); });
 }
 
-void step(benchmark::State& state) {
-  measure_pass(state, [](const Generator& generator, Vec x, Vec y) {
-    Census census;
-    generator.apply(Side::forward, x, y, {0.01, 1, 0}, &census);
-    return census.mean_infected();
-  });
+double uniformization_step(const Generator& generator, Vec x, Vec y) {
+  Census census;
+  generator.apply(Side::forward, x, y, {0.01, 1, 0}, &census);
+  return census.mean_infected();
+}
+
+void step(benchmark::State& state) { measure_pass(state, small_world(26), uniformization_step); }
+
+void step_by_size(benchmark::State& state) {
+  measure_pass(state, {load_graph(MPI_COMM_WORLD, concat("ws:", state.range(0), ",6,0.3")), {.beta = 0.4}},
+               uniformization_step);
 }
 
 void axpy(benchmark::State& state) {
-  measure_pass(state, [](const Generator& /*generator*/, Vec x, Vec y) {
+  measure_pass(state, small_world(26), [](const Generator& /*generator*/, Vec x, Vec y) {
     check(VecAXPY(y, 0.5, x));
     return 0.0;
   });
@@ -63,6 +68,7 @@ void axpy(benchmark::State& state) {
 SISQ_BENCHMARK(transient_sisq, 5);
 SISQ_BENCHMARK(transient_mfn, 1);
 SISQ_BENCHMARK(step, 9);
+SISQ_BENCHMARK(step_by_size, 3)->DenseRange(24, 30, 2);
 SISQ_BENCHMARK(axpy, 9);
 
 }  // namespace

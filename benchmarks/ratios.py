@@ -64,6 +64,13 @@ def step(program: str) -> None:
     show("N = 26: step on one rank / on two", one_rank, timed(program, "step", ranks=2))
 
 
+def sizes(program: str) -> None:
+    """Takes 16 GiB."""
+    costs = {nodes: timed(program, f"step_by_size/{nodes}").seconds / nodes / 2**nodes for nodes in (24, 26, 28, 30)}
+    for nodes, cost in costs.items():
+        print(f"{f'N = {nodes}: step per state and node':52}{cost * 1e9:8.3f} ns / N = 24 = {cost / costs[24]:7.2f}")
+
+
 def solves(program: str) -> None:
     stock = timed(program, "survival_gmres")
     show("E[T], N = 20: GMRES + ILU / sisq", stock, timed(program, "mean_only_sisq"))
@@ -81,7 +88,7 @@ def simulation(program: str) -> None:
 
 
 GROUPS: dict[str, Callable[[str], None]] = {
-    "transient": transient, "step": step, "solves": solves, "simulation": simulation}
+    "transient": transient, "step": step, "sizes": sizes, "solves": solves, "simulation": simulation}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

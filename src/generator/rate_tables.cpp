@@ -88,7 +88,10 @@ RateTables::RateTables(const Blocking& blocking, const ClassRates& rates)
     const Counts counts = counts_of(blocking.space(), state);
     const Influence low(rates, counts, blocking.tile_digits());
     for (int node = 0; node < tile_digits; ++node) infected[node][state] = counts[node];
-    for (int c = 0; c < rates.count(); ++c) pressure[c][state] = rates.self_infection(c) + low.pressure[c];
+    for (int c = 0; c < rates.count(); ++c) {
+      pressure[c][state] = rates.self_infection(c) + low.pressure[c];
+      is_exposed[c] = is_exposed[c] || low.pressure[c] > 0;
+    }
     infection[state] = low.infection;
     curing[state] = low.curing;
     level[state] = low.level;

@@ -85,7 +85,9 @@ struct RateTables {
   bool last_node_cures = true;
   std::array<double, full_tile_digits> curing_rate{};
   std::vector<TileArray> pressure;  ///< On each class, from the tile's nodes and self-infection.
-  TileArray infection{};            ///< Among the tile's nodes.
+  std::array<bool, max_classes>
+      is_exposed{};       ///< Whether that pressure differs between the states of a tile.
+  TileArray infection{};  ///< Among the tile's nodes.
   TileArray curing{};
   std::vector<TileRates> tiles;
   std::vector<double> inner_pressure;  ///< [digit][tile].

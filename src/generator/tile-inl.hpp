@@ -86,12 +86,35 @@ struct Strip {
     for (int i = 0; i < vectors; ++i) v[i] = hn::Mul(v[i], read(x, i));
   }
 
+  /// Adds the term of a neighbour `x`, times `factor`.
+  template <class Real>
+  HWY_INLINE void add_term(double factor, const Real* x) {
+    add(factor, pinned(x));
+  }
+
   /// Adds factor · (table + pressure) · x.
   template <class Real>
-  HWY_INLINE void add_infections(double factor, const double* table, double pressure, const Real* x) {
+  HWY_INLINE void add_infections(double factor, const double* table, bool table_varies, double pressure,
+                                 const Real* x) {
+    if (!table_varies) return add_term(factor * (*table + pressure), x);
+    x = pinned(x);
+    table = pinned(table);
+    if (factor == 1) {
+      for (int i = 0; i < vectors; ++i)
+        v[i] = hn::MulAdd(hn::Add(all(pressure), read(table, i)), read(x, i), v[i]);
+      return;
+    }
     for (int i = 0; i < vectors; ++i) {
       v[i] = hn::MulAdd(hn::MulAdd(all(factor), read(table, i), all(factor * pressure)), read(x, i), v[i]);
     }
+  }
+
+  /// Keeps the compiler from giving each vector of a strip an index register of its own, which it then
+  /// spills.
+  template <class Value>
+  static HWY_INLINE Value* pinned(Value* pointer) {
+    asm("" : "+r"(pointer));
+    return pointer;
   }
 
   Vector v[vectors];
@@ -223,10 +246,10 @@ class StripRates {
       const auto* other = static_cast<const Real*>(entries);
       if (infection) {
         const double inner = tables_.inner_pressure[term.digit * tables_.tile_count + tile_];
-        sum.add_infections(term.factor, &tables_.pressure[term.digit][at_], term.pressure + inner,
-                           other + offset());
+        sum.add_infections(term.factor, &tables_.pressure[term.digit][at_], tables_.is_exposed[term.digit],
+                           term.pressure + inner, other + offset());
       } else {
-        sum.add(term.factor, other + offset());
+        sum.add_term(term.factor, other + offset());
       }
     }
   }
@@ -249,11 +272,11 @@ class StripRates {
     const Stencil::Stop stop = stencil.stops[place];
     for (int k = stop.first; k < stop.middle; ++k) {
       const Term& term = stencil.terms[k];
-      sum.add_infections(term.factor, &tables.pressure[term.digit][at], term.pressure + pressure(term.digit),
-                         x + term.offset * stride);
+      sum.add_infections(term.factor, &tables.pressure[term.digit][at], tables.is_exposed[term.digit],
+                         term.pressure + pressure(term.digit), x + term.offset * stride);
     }
     for (int k = stop.middle; k < stop.last; ++k) {
-      sum.add(stencil.terms[k].factor, x + stencil.terms[k].offset * stride);
+      sum.add_term(stencil.terms[k].factor, x + stencil.terms[k].offset * stride);
     }
   }
 

@@ -13,6 +13,7 @@ LONG = {
     "chebyshev": "transient -graph ws:17,4,0.3 -tau 0.4 -times 1,20",
     "uniformization": "transient -graph ws:17,4,0.3 -tau 0.4 -times 1,5 -method uniformization",
     "krylov": "transient -graph ws:14,4,0.3 -tau 0.4 -times 0.2:0.2:5 -method krylov",
+    "leja": "transient -graph ws:18,4,0.3 -tau 0.4 -times 1,10 -precision single -tol 1e-4",
     "sweeps": "survival -graph ws:17,4,0.3 -tau 0.4,0.5 -method sweeps",
 }
 OFTEN = " -checkpoint c.bin -checkpoint_interval 0"
@@ -37,7 +38,7 @@ def test_a_killed_run_resumes_on_other_ranks(sisq, method):
     field = "mean_from_node" if method == "sweeps" else "prevalence"
     assert resumed[0]["applies"] < whole[0]["applies"] or len(whole) > 1
     for ours, theirs in zip(resumed, whole, strict=True):
-        assert ours[field] == pytest.approx(theirs[field], rel=2e-10)
+        assert ours[field] == pytest.approx(theirs[field], rel=2e-6 if method == "leja" else 2e-10)
     assert not (sisq.folder / "c.bin").exists()
 
 
