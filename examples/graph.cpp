@@ -1,4 +1,5 @@
 #include "sisq/analysis/graph_summary.hpp"
+#include "sisq/analysis/save_generator.hpp"
 #include "sisq/cli/driver.hpp"
 #include "sisq/cli/questions.hpp"
 

@@ -1,4 +1,4 @@
-#include "sisq/cli/simulation.hpp"
+#include "sisq/cli/mean_field.hpp"
 
 constexpr const char* description = R"(the N-intertwined mean-field approximation (NIMFA).
 Solves v_j' = -delta_j v_j + (1 - v_j) (epsilon_j + beta * sum_k a_kj v_k), over time and in the steady state.

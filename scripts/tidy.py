@@ -17,9 +17,10 @@ ROOT = pathlib.Path(__file__).resolve().parents[1]
 
 def unit_of(source: pathlib.Path) -> str:
     parts = source.relative_to(ROOT).parts
-    # A driver has its own main(), Highway includes a file of kernels again for each instruction set, and nauty
-    # defines global names such as `graph`.
-    if parts[0] == "examples" or any(mark in source.read_text() for mark in ("HWY_TARGET_INCLUDE", "<nausparse.h>")):
+    # A driver has its own main(), Highway includes a file of kernels again for each instruction set, nauty defines
+    # global names such as `graph`, and Boost's disjoint sets do not compile after its graphs.
+    marks = "HWY_TARGET_INCLUDE", "<nausparse.h>", "disjoint_sets.hpp"
+    if parts[0] == "examples" or any(mark in source.read_text() for mark in marks):
         return f"{parts[0]}-{source.stem}"
     return "-".join(parts[:2]) if parts[0] == "src" else parts[0]
 

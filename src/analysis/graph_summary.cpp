@@ -2,6 +2,8 @@
 
 #include "sisq/graph/components.hpp"
 
+#include "sisq/graph/components.hpp"
+
 namespace sisq {
 namespace {
 

@@ -10,6 +10,16 @@ void require_curing(const Model& model, const std::string& what) {
   }
 }
 
+void require_threshold(const Model& model) {
+  if (!dies_out(model))
+    throw BadInput("a threshold belongs to plain SIS; leave out -model msis and -epsilon");
+}
+
+void require_survival_time(const Model& model) {
+  if (model.variant() == Variant::msis)
+    throw BadInput("an MSIS epidemic never dies out, so it has no survival time; use -model sis");
+}
+
 SlowestComponent slowest_component(MPI_Comm comm, const Model& model, SolverOptions options) {
   std::vector<std::vector<int>> components = model.strong_components();
   std::stable_sort(components.begin(), components.end(),

@@ -26,4 +26,8 @@ SlowestComponent slowest_component(MPI_Comm comm, const Model& model, SolverOpti
 /// The nodes that can be infected in the steady state. Throws BadInput if that depends on the start.
 std::vector<int> long_lived_nodes(MPI_Comm comm, const Model& model, const SolverOptions& options);
 
+/// These throw BadInput if the variant has no such thing.
+void require_threshold(const Model& model);
+void require_survival_time(const Model& model);
+
 }  // namespace sisq

@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "analysis/long_lived_part.hpp"
-#include "sisq/graph/distances.hpp"
+#include "sisq/graph/degrees.hpp"
 #include "sisq/petsc/memory.hpp"
 #include "sisq/solve/propagate.hpp"
 #include "sisq/theory/attempts.hpp"
@@ -47,10 +47,6 @@ std::vector<double> marginals(const ContactGraph& graph, const Start& start) {
       start.kind() == Start::Kind::random_set ? 1.0 * start.count() / graph.node_count() : 1;
   for (const int node : start.candidates(graph)) v[node] = probability;
   return v;
-}
-
-double mean_of(const std::vector<double>& values) {
-  return static_cast<double>(std::accumulate(values.begin(), values.end(), 0.0L) / values.size());
 }
 
 NimfaSteady steady_state_of(const Model& model, const std::vector<int>& infected,
@@ -110,7 +106,7 @@ std::optional<double> closed_form(const Model& model, const Start& start, double
 }  // namespace
 
 double mean_field_prevalence(const Model& model, const MeanFieldOptions& options) {
-  return mean_of(
+  return prevalence_of(
       steady_state_of(model, Start::all().candidates(model.graph()), options, options.tolerance / 4)
           .node_probability);
 }
@@ -139,7 +135,7 @@ MeanFieldResult mean_field(MPI_Comm comm, const Model& model, const Start& start
   result.info.method = "nimfa";
   result.info.states = model.node_count();
   result.info.accuracy = {steady.error, false};
-  result.steady_prevalence = mean_of(steady.node_probability);
+  result.steady_prevalence = prevalence_of(steady.node_probability);
   result.steady_node_probability = std::move(steady.node_probability);
   result.attempts = mean_attempts(options.infection, model.tau());
   if (is_markovian) {

@@ -11,7 +11,7 @@ MetastableResult metastable(MPI_Comm comm, const Model& model, const MetastableO
   const std::vector<int> nodes = long_lived_nodes(comm, model, options.solver);
   Plan plan(comm, model.restricted_to(nodes), options.solver.settings, long_run_workload);
   const bool saving = !options.save_state.empty();
-  if (saving) check_state_writable(comm, options.save_state, model.graph(), 1, plan.precision());
+  if (saving) check_state_writable(comm, options.save_state, model.graph(), plan.precision());
 
   MetastableResult result{{}, dies_out(model) ? "quasi-stationary" : "stationary"};
   const Footprint beside{0, 1, 200.0 * model.node_count()};

@@ -31,6 +31,11 @@ void validate(const Settings& settings) {
 
 }  // namespace
 
+void require_double(const Settings& settings, const std::string& what) {
+  if (settings.precision == Precision::float32)
+    throw BadInput(what, " needs double precision; leave out -precision single");
+}
+
 void RunInfo::include(const RunInfo& other) {
   applies += other.applies;
   seconds += other.seconds;
@@ -47,17 +52,12 @@ Plan::Plan(MPI_Comm comm, const Model& model, const Settings& settings, Workload
       usable_bytes_(usable_memory(comm, settings.memory_limit)) {
   validate(settings);
   if (settings.operator_kind == Operator::assembled || settings.ordering)
-    require_double("an assembled matrix");
+    require_double(settings, "an assembled matrix");
   reset_peak_memory();
   info_.dry_run = settings.dry_run;
   choose_space(workload);
   // Messages would take longer than such a chain.
   on_each_rank_ = states() <= 4096 && settings.operator_kind == Operator::automatic && !settings.ordering;
-}
-
-void Plan::require_double(const std::string& what) const {
-  if (settings_.precision == Precision::float32)
-    throw BadInput(what, " needs double precision; leave out one or the other");
 }
 
 double Plan::vectors_in_place() const {
@@ -78,7 +78,7 @@ double Plan::bytes(Footprint footprint) const {
   const double generator =
       footprint.matrices == 0 ? 0
       : assembled_ ? footprint.matrices * AssembledGenerator::memory(classes(), states(), ranks / copies)
-                   : MatrixFreeGenerator::memory(states(), ranks / copies);
+                   : MatrixFreeGenerator::memory(classes(), ranks / copies);
   if (reduction_.group) footprint.bytes_per_rank += OrbitSpace::bytes_per_state * states();
   const auto entry = static_cast<double>(footprint.matrices == 0 ? sizeof(double) : entry_bytes(precision()));
   return copies * (footprint.vectors * entry * states() + generator) +

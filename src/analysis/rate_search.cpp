@@ -4,18 +4,14 @@
 
 #include <utility>
 
+#include "sisq/graph/degrees.hpp"
 #include "sisq/petsc/error.hpp"
 
 namespace sisq {
 
 double typical_beta(const Model& model) {
-  const ContactGraph& graph = model.graph();
-  double weight = 0;
+  const double weight = total_weight(model.graph());
   double curing = 0;
-  for (int part = 0; part < graph.part_count(); ++part) {
-    for (const Link& link : graph.links_from(part))
-      weight += link.weight * graph.part_size(part) * graph.reach(link);
-  }
   for (int node = 0; node < model.node_count(); ++node) curing += model.curing_rate(node);
   if (weight == 0 || curing == 0)
     throw BadInput("the infection rate has no scale on a graph without links or without curing");

@@ -8,7 +8,7 @@ void check_reachable(const Model& model, const Start& start, int target) {
     throw BadInput("-target must lie between 1 and the ", model.node_count(), " nodes, not ", target);
   const std::vector<int> infected = start.candidates(graph);
   const std::vector<int> at_risk = model.nodes_at_risk(infected);
-  const bool is_one_set = start.kind() == Start::Kind::nodes || start.kind() == Start::Kind::all;
+  const bool is_one_set = start.is_one_set();
   const int level = start.level(graph);
   const bool is_saved = start.kind() == Start::Kind::saved;
   const auto never_cures = [&](int node) { return model.curing_rate(node) == 0; };

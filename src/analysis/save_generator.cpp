@@ -1,4 +1,4 @@
-#include "sisq/analysis/graph_summary.hpp"
+#include "sisq/analysis/save_generator.hpp"
 #include "sisq/io/atomic_file.hpp"
 #include "sisq/petsc/collective.hpp"
 

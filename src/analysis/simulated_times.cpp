@@ -1,3 +1,4 @@
+#include "analysis/long_lived_part.hpp"
 #include "analysis/simulation_info.hpp"
 #include "sisq/solve/propagate.hpp"
 
@@ -101,8 +102,7 @@ SimulatedTime simulate_survival(MPI_Comm comm, const Model& model, const Start& 
                                 const std::vector<double>& times, const SimulationSettings& settings) {
   const Stopwatch watch;
   if (!times.empty()) check_times(times);
-  if (model.variant() == Variant::msis)
-    throw BadInput("an MSIS epidemic never dies out, so it has no survival time; use -model sis");
+  require_survival_time(model);
   Ensemble ensemble(comm, model, start, settings, default_runs);
   return time_from(comm, ensemble, watch, measure_passages(ensemble, [](Index /*run*/) { return 0; }), times);
 }
@@ -140,8 +140,7 @@ SimulatedTime simulate_spreading(MPI_Comm comm, const Model& model, const Start&
     result.info.runs = paths.runs();
     result.info.notes.emplace_back(
         "counts too rare to be drawn take so long to reach that they weigh in the exact mixture: the "
-        "simulated mean "
-        "is mostly too low, by more than its standard error");
+        "simulated mean is mostly too low, by more than its standard error");
   }
   result.stability_time = stable;
   result.info.state_changes += earlier_changes;

@@ -13,8 +13,7 @@ enum Purpose : std::uint64_t { main_runs, pilot_runs, plateau_runs, count_runs, 
 inline SimulationInfo info_of(MPI_Comm comm, const Ensemble& ensemble, const Stopwatch& watch,
                               std::int64_t censored) {
   const SimulationSettings& settings = ensemble.settings();
-  const bool is_markov = settings.engine != Epidemic::Engine::renewal && settings.laws.are_markovian();
-  SimulationInfo info{is_markov ? "markov" : "renewal",
+  SimulationInfo info{Epidemic::is_markov(settings.laws, settings.engine) ? "markov" : "renewal",
                       settings.seed,
                       ensemble.runs(),
                       censored,
@@ -24,6 +23,9 @@ inline SimulationInfo info_of(MPI_Comm comm, const Ensemble& ensemble, const Sto
   if (ensemble.runs() == 1) info.notes.emplace_back("one run has no standard error");
   return info;
 }
+
+SimulatedPlateau plateau_of(MPI_Comm comm, const Model& model, const SimulationSettings& settings,
+                            std::uint64_t purpose);
 
 inline void note_censoring(const Ensemble& ensemble, SimulationInfo& info) {
   if (info.censored == 0) return;

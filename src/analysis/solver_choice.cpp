@@ -24,8 +24,7 @@ bool direct_fits(Plan plan, Footprint beside) {
 
 Footprint iterative_footprint(Solver method, int basis_size, const SolverOptions& options, Footprint beside) {
   const bool keeps_two = method == Solver::ksp && options.warm != nullptr;
-  // The check of a solution keeps every 37th entry, as a double.
-  const double sample = 8.0 / 37 / static_cast<double>(entry_bytes(options.settings.precision));
+  const double sample = 8.0 / sample_stride / static_cast<double>(entry_bytes(options.settings.precision));
   return {beside.vectors + vectors_needed(method, basis_size) + (keeps_two ? 1 : 0) + sample,
           beside.matrices + (preconditioner_needs_entries() ? 3 : 0), beside.bytes_per_rank};
 }
@@ -39,7 +38,7 @@ SolveControl choose(Plan& plan, const SolverOptions& options, Solver method, int
   }
   if (plan.states() <= 2) method = Solver::direct;
 
-  if (method == Solver::ksp) plan.require_double("-method ksp");
+  if (method == Solver::ksp) require_double(options.settings, "-method ksp");
   if (method == Solver::automatic && options.settings.precision == Precision::float32)
     method = Solver::sweeps;
   if (method == Solver::automatic)

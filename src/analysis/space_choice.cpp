@@ -27,7 +27,7 @@ void Plan::choose_space(Workload workload) {
   const Reduction twins = reduction_;
   const Reduction orbits{classes(), class_group(model_, classes(), workload.kept_start)};
   if (!orbits.group) return;
-  require_double("-symmetry full");
+  require_double(settings_, "-symmetry full");
   if (!allows_orbits)
     throw BadInput(
         "the orbits of -symmetry full have an order of their own and need a matrix; leave out -operator and "

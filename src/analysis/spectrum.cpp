@@ -35,7 +35,7 @@ Solved solve_modes(MPI_Comm comm, const Model& model, const SpectrumOptions& opt
     solver.settings.symmetry = Symmetry::none;
   const Footprint footprint{static_cast<double>(vectors_for_modes(options.count)), 2};
   Plan plan(comm, model, solver.settings, {.passes = 2000, .least = footprint});
-  plan.require_double("the eigensolver, for further modes or a spectral gap,");
+  require_double(solver.settings, "the eigensolver, for further modes or a spectral gap,");
   Plan steady_plan = plan;
   plan.commit("eps", footprint,
               dies_out(model) ? "-count 1, which can do with one vector" : "a smaller -eps_ncv");

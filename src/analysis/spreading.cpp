@@ -15,8 +15,7 @@ RunInfo add_hitting_times(MPI_Comm comm, const Model& model, const Start& start,
   solver.warm = nullptr;
   const double tolerance = solver.settings.tolerance;
   Plan plan(comm, model.with_variant(Variant::msis), solver.settings, long_run_workload);
-  const bool is_spread = start.kind() == Start::Kind::random_set || start.kind() == Start::Kind::saved;
-  const Footprint beside{is_spread || !options.times.empty() ? 1.0 : 0.0};
+  const Footprint beside{!start.is_one_set() || !options.times.empty() ? 1.0 : 0.0};
   return solve_as_planned(plan, solver, beside, [&](const Generator& generator, SolveControl control) {
     const StartDistribution initial(model.graph(), generator.space(), start);
     const std::vector<double> levels = [&] {
@@ -110,7 +109,7 @@ SpreadingResult by_stability_time(MPI_Comm comm, const Model& model, const Start
   const Footprint footprint =
       is_pathwise ? Footprint{5 + static_cast<double>(options.times.size()), 2} : Footprint{2};
   Plan plan(comm, model, settings, {.passes = 1000, .least = footprint});
-  plan.require_double(is_pathwise ? "-definition pathwise" : "-definition mixture");
+
   plan.commit("uniformization", footprint,
               is_pathwise && !options.times.empty() ? "fewer -times, each of which takes a vector" : "");
   if (settings.dry_run) return {plan.info()};
@@ -184,6 +183,8 @@ SpreadingResult spreading(MPI_Comm comm, const Model& model, const Start& start,
   const Stopwatch watch;
   start.check(model.graph());
   check_spreading_options(options);
+  // States that are too rare for a float may take so long to leave that they count.
+  require_double(options.solver.settings, "a spreading time");
   SpreadingResult result =
       (options.definition == SpreadingDefinition::hitting ? by_hitting : by_stability_time)(comm, model,
                                                                                             start, options);

@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "analysis/long_lived_part.hpp"
+
 namespace sisq {
 namespace {
 
@@ -17,8 +19,8 @@ int incurable_node(const Model& model, const std::vector<int>& infected) {
 SurvivalResult solve_survival(MPI_Comm comm, const Model& model, const Start& start,
                               const SurvivalOptions& options) {
   Plan plan(comm, model, options.solver.settings, long_run_workload);
-  const bool is_spread = start.kind() == Start::Kind::random_set || start.kind() == Start::Kind::saved;
-  const Footprint beside{(is_spread ? 1.0 : 0) + (options.variance ? 1 : 0), 1, 150.0 * model.node_count()};
+  const Footprint beside{(start.is_one_set() ? 0 : 1.0) + (options.variance ? 1 : 0), 1,
+                         150.0 * model.node_count()};
   SurvivalResult result;
   result.info = solve_as_planned(
       plan, options.solver, beside, [&](const Generator& generator, const SolveControl& control) {
@@ -47,8 +49,7 @@ SurvivalResult survival(MPI_Comm comm, const Model& model, const Start& start,
                         const SurvivalOptions& options) {
   const ContactGraph& graph = model.graph();
   start.check(graph);
-  if (model.variant() == Variant::msis)
-    throw BadInput("an MSIS epidemic never dies out, so it has no survival time; use -model sis");
+  require_survival_time(model);
   if (incurable_node(model, Start::all().candidates(graph)) < 0)
     return solve_survival(comm, model, start, options);
 
@@ -76,7 +77,7 @@ HittingResult hitting_time(MPI_Comm comm, const Model& model, const Start& start
   options.settings.symmetry = Symmetry::none;
   options.warm = nullptr;
   Plan plan(comm, model, options.settings, long_run_workload);
-  plan.require_double("the hitting time of a set");
+  require_double(options.settings, "the hitting time of a set");
   HittingResult result;
   result.info =
       solve_as_planned(plan, options, {4, 2}, [&](const Generator& generator, const SolveControl& control) {

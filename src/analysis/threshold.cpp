@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "analysis/long_lived_part.hpp"
 #include "analysis/peak_search.hpp"
 #include "sisq/analysis/metastable.hpp"
 #include "sisq/analysis/rate_search.hpp"
@@ -25,8 +26,7 @@ double unless_missing(const char* name, Notes& notes, const std::function<double
 }  // namespace
 
 ThresholdResult mean_field_thresholds(const Model& model) {
-  if (model.variant() != Variant::sis || model.has_self_infection())
-    throw BadInput("a threshold belongs to plain SIS; leave out -model msis and -epsilon");
+  require_threshold(model);
   ThresholdResult result;
   result.info.method = "mean field";
   result.nimfa = unless_missing("nimfa", result.info.notes, [&] { return nimfa_threshold(model); });

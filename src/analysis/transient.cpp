@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "sisq/analysis/known_forms.hpp"
+#include "sisq/graph/degrees.hpp"
 
 namespace sisq {
 namespace {
@@ -51,21 +52,15 @@ double exit_rate_bound(const Model& model) {
   double rate = 0;
   for (int node = 0; node < model.node_count(); ++node)
     rate += std::max(model.curing_rate(node), model.self_infection_rate(node));
-  for (int part = 0; part < graph.part_count(); ++part) {
-    for (const Link& link : graph.links_from(part)) {
-      rate += model.rates().beta * link.weight * graph.part_size(part) * graph.reach(link) /
-              (graph.directed() ? 1 : 2);
-    }
-  }
-  return rate;
+  return rate + model.rates().beta * total_weight(graph) / (graph.directed() ? 1 : 2);
 }
 
-Footprint footprint_of(Propagator method, const Model& model, const TransientOptions& options, double jumps) {
+Footprint footprint_of(const Model& model, const TransientOptions& options, double jumps) {
   // Each time has its series' coefficients, a census, and two rows of results with their copies in a report.
-  const bool is_series = method == Propagator::chebyshev || method == Propagator::leja;
+  const bool is_series = options.method != Propagator::krylov && options.method != Propagator::uniformization;
   const double words_per_time =
-      8.0 * model.node_count() + 100 + (is_series ? 16 * std::sqrt(std::min(jumps, 1e5)) : 0);
-  return {static_cast<double>(vectors_needed(method)), 1,
+      8.0 * model.node_count() + 100 + (is_series ? 16 * std::sqrt(std::min(jumps, 2e4)) : 0);
+  return {static_cast<double>(vectors_needed(options.method)), 1,
           static_cast<double>(options.times.size()) * words_per_time * sizeof(double)};
 }
 
@@ -80,14 +75,14 @@ Room commit_method(Plan& plan, const Model& model, const Start& start, const Tra
                    double jumps) {
   const bool is_free = options.method == Propagator::automatic;
   const bool is_single = plan.precision() == Precision::float32;
-  if (options.method == Propagator::krylov) plan.require_double("-method krylov");
+  if (options.method == Propagator::krylov) require_double(options.settings, "-method krylov");
   const bool can_work_in_place =
       options.method != Propagator::krylov && options.method != Propagator::chebyshev;
   const bool saving = !options.save_state.empty();
   const double start_copy = saving && start.kind() == Start::Kind::saved ? 1 : 0;
 
   Propagator method = is_free ? fastest_propagator(jumps) : options.method;
-  Footprint footprint = footprint_of(method, model, options, jumps);
+  Footprint footprint = footprint_of(model, options, jumps);
   const auto fits_with = [&](double more) {
     return plan.fits({footprint.vectors + more, 1, footprint.bytes_per_rank});
   };
@@ -114,11 +109,10 @@ TransientResult transient(MPI_Comm comm, const Model& model, const Start& start,
   const double horizon = *std::max_element(options.times.begin(), options.times.end());
   const double jumps = exit_rate_bound(model) * horizon;
   Plan plan(comm, model, options.settings,
-            {10 * std::sqrt(std::min(jumps, 1e5)) + 10, footprint_of(options.method, model, options, jumps),
-             &start});
+            {10 * std::sqrt(std::min(jumps, 1e5)) + 10, footprint_of(model, options, jumps), &start});
   const Room room = commit_method(plan, model, start, options, jumps);
   const bool saving = !options.save_state.empty();
-  if (saving) check_state_writable(comm, options.save_state, graph, 1, plan.precision());
+  if (saving) check_state_writable(comm, options.save_state, graph, plan.precision());
   if (options.settings.dry_run) return {plan.info()};
 
   const auto generator = plan.build_generator();

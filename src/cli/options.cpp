@@ -23,11 +23,6 @@ std::vector<std::string> unused_options() {
   return unused;
 }
 
-bool starts_with_any(const std::string& name, std::initializer_list<const char*> prefixes) {
-  return std::any_of(prefixes.begin(), prefixes.end(),
-                     [&](const char* prefix) { return name.starts_with(prefix); });
-}
-
 bool is_read_at_exit(const std::string& name) {
   constexpr std::array names{"-options_left",    "-options_view", "-log_view",     "-memory_view",
                              "-malloc_view",     "-malloc_dump",  "-objects_dump", "-citations",

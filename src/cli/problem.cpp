@@ -155,33 +155,4 @@ std::string ProblemOptions::describe_run(std::size_t run) const {
   return concat(rate_options_[0], ' ', rate_values_[run]);
 }
 
-Settings read_settings(Options& options) {
-  Settings settings;
-  options.section("Accuracy and resources");
-  settings.tolerance =
-      options
-          .number({"-tol", "T",
-                   "the 1-norm error of a distribution, the relative error of a time or rate (1e-10)"})
-          .value_or(settings.tolerance);
-  settings.precision =
-      options
-          .choice<Precision>("-precision", {"double", "single"},
-                             "of the vectors; single halves them, and needs a -tol such as 1e-4 (double)")
-          .value_or(settings.precision);
-  settings.symmetry = options
-                          .choice<Symmetry>("-symmetry", {"auto", "none", "twins", "full"},
-                                            "none means all 2^N states (auto)")
-                          .value_or(settings.symmetry);
-  settings.operator_kind = options
-                               .choice<Operator>("-operator", {"auto", "matfree", "assembled"},
-                                                 "how the generator is applied (auto)")
-                               .value_or(settings.operator_kind);
-  settings.ordering = options.choice<Ordering>("-ordering", {"binary", "gray", "level"},
-                                               "the order of the states in an assembled matrix (binary)");
-  settings.memory_limit =
-      options.size({"-memory_limit", "SIZE", "for each machine, as in 16G (what is free)"});
-  settings.dry_run = options.flag("-dry_run", "print the plan and stop");
-  return settings;
-}
-
 }  // namespace sisq

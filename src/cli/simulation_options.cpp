@@ -1,12 +1,9 @@
 #include <random>
 
-#include "sisq/analysis/rate_search.hpp"
 #include "sisq/cli/questions.hpp"
 #include "sisq/cli/simulation.hpp"
-#include "sisq/io/atomic_file.hpp"
 #include "sisq/petsc/collective.hpp"
 #include "sisq/theory/attempts.hpp"
-#include "sisq/theory/nimfa.hpp"
 
 namespace sisq {
 namespace {
@@ -23,59 +20,18 @@ Law read_law(Options& options, const std::string& name, const std::string& meani
   return Law::parse(options.text({name, "LAW", meaning}).value_or("exponential"));
 }
 
-Law read_infection_law(Options& options) {
-  return read_law(options, "-infection",
-                  "of the time between attempts: exponential, weibull:SHAPE, gamma:SHAPE, lognormal:SIGMA or "
-                  "uniform:RELATIVE_WIDTH");
-}
-
 std::uint64_t fresh_seed() {
   return static_cast<std::uint64_t>(
       max_over_ranks(PETSC_COMM_WORLD, rank_of(PETSC_COMM_WORLD) == 0 ? std::random_device()() : 0));
 }
 
-Record with_samples(const Run& run, const SimulationQuestion& question,
-                    const std::function<SimulatedTime()>& measure) {
-  const std::string path = run.file_name(question.samples_path);
-  if (!path.empty()) on_first_rank(run.comm, [&] { check_writable(path); });
-  const SimulatedTime result = measure();
-  on_first_rank(run.comm, [&] {
-    if (path.empty()) return;
-    std::string text = "time,censored,format\n";
-    for (const auto& [time, is_censored] : result.samples)
-      text += format_exact(time) + (is_censored ? ",1,1\n" : ",0,1\n");
-    AtomicFile file(path);
-    file.write(text);
-    file.commit();
-  });
-  return record_of(result);
-}
-
-Record record_of_measure(const Run& run, const SimulationQuestion& question) {
-  const SimulationSettings& settings = question.settings;
-  const SpreadingOptions& spreading = question.spreading;
-  switch (question.measure) {
-    case Measure::prevalence:
-      return record_of(simulate_prevalence(run.comm, run.model, run.start, spreading.times, settings,
-                                           spreading.stability_bound));
-    case Measure::survival:
-      return with_samples(run, question, [&] {
-        return simulate_survival(run.comm, run.model, run.start, spreading.times, settings);
-      });
-    case Measure::spreading:
-      return with_samples(run, question, [&] {
-        return simulate_spreading(run.comm, run.model, run.start, spreading, settings);
-      });
-    case Measure::metastable:
-      return record_of(simulate_metastable(run.comm, run.model, settings));
-    case Measure::threshold:
-      return record_of(simulate_threshold(run.comm, run.model, run.start, settings));
-    default:
-      return record_of(simulate_attempts(run.comm, run.model, settings));
-  }
-}
-
 }  // namespace
+
+Law read_infection_law(Options& options) {
+  return read_law(options, "-infection",
+                  "of the time between attempts: exponential, weibull:SHAPE, gamma:SHAPE, lognormal:SIGMA or "
+                  "uniform:RELATIVE_WIDTH");
+}
 
 Needs simulation_needs() {
   Options options;
@@ -146,47 +102,6 @@ SimulationQuestion read_simulation_options(Driver& driver) {
           notes.push_back(concat("under this curing law tau comes from a sample, with a standard error of ",
                                  format_number(tau.standard_error, 2)));
         return tau.value * model.rates().delta;
-      },
-      "-attempts");
-  return read;
-}
-
-Record simulate(const Run& run, const SimulationQuestion& question) {
-  Record record = record_of_measure(run, question);
-  if (question.from_one_node) {
-    SimulationSettings settings = question.settings;
-    settings.runs = 20 * std::get<std::int64_t>(*record.find("runs"));
-    settings.seed |= std::uint64_t{1} << 63;
-    const SimulatedTime from_one = simulate_survival(run.comm, run.model, Start::random_set(1), {}, settings);
-    add_measured(record, "mean_from_one_node", from_one.statistics.mean);
-    for (const std::string& note : from_one.info.notes) record.notes.push_back("from one node: " + note);
-  }
-  record.add_detail("infection", question.settings.laws.infection.name());
-  record.add_detail("curing", question.settings.laws.curing.name());
-  return record;
-}
-
-MeanFieldOptions read_mean_field_options(Driver& driver) {
-  Options& options = driver.options();
-  MeanFieldOptions read;
-  read.times = options.list({"-times", "LIST", "the output times"}).value_or(read.times);
-  read.distance =
-      options
-          .number({"-distance", "D",
-                   "the spreading time is when the prevalence first is this near the steady one (0.01)"})
-          .value_or(read.distance);
-  read.infection = read_infection_law(options);
-  read.tolerance =
-      options.number({"-tol", "T", "the error of each probability (1e-10)"}).value_or(read.tolerance);
-  options.solver(check_snes_options);
-  options.solver(check_ts_options, read.infection.is_exponential());
-  driver.find_rates_with([read](MPI_Comm /*comm*/, const Model& model, double prevalence, Notes& /*notes*/) {
-    return beta_where(model, prevalence, read.tolerance,
-                      [&](const Model& trial) { return mean_field_prevalence(trial, read); });
-  });
-  driver.find_rates_with(
-      [read](MPI_Comm /*comm*/, const Model& model, double attempts, Notes& /*notes*/) {
-        return tau_for_attempts(read.infection, attempts) * model.rates().delta;
       },
       "-attempts");
   return read;

@@ -110,25 +110,4 @@ Record record_of(const SimulatedAttempts& result) {
   return record;
 }
 
-Record record_of(const MeanFieldResult& result) {
-  const RunInfo& info = result.info;
-  Record record{{}, info.notes};
-  record.add_detail("method", info.method);
-  record.add_detail("seconds", info.seconds);
-  record.add_detail("peak_memory_bytes", static_cast<std::int64_t>(info.peak_memory_bytes));
-  record.add_detail("error", info.accuracy.error);
-  record.add_detail("error_kind", "estimate");
-  record.add("steady_prevalence", result.steady_prevalence);
-  record.add("spreading_time", result.spreading_time);
-  if (result.closed_form_spreading_time)
-    record.add("closed_form_spreading_time", *result.closed_form_spreading_time);
-  record.add("threshold", result.threshold);
-  record.add("attempts", result.attempts);
-  record.add("times", Axis::time, result.times);
-  record.add("prevalence", Axis::time, result.prevalence);
-  record.add("node_probability", Axis::time, Axis::node, result.node_probability);
-  record.add("steady_node_probability", Axis::node, result.steady_node_probability);
-  return record;
-}
-
 }  // namespace sisq

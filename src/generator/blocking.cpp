@@ -8,20 +8,26 @@
 namespace sisq {
 
 Blocking::Blocking(const ProductSpace& space, CacheSizes cache, MPI_Comm comm, Precision precision)
-    : space_(space), ranks_(rank_count(comm)), shares_memory_(cache.share_memory), precision_(precision) {
-  const NodeClasses& classes = space.classes();
-  while (inner_.first < std::min(full_tile_digits, classes.count()) && classes.size(inner_.first) == 1) {
-    ++inner_.first;
-  }
-  constexpr Index least_blocks_per_rank = 8;  // So that the shares are nearly even.
-  const Index largest =
-      std::min(cache.block_states * tile_size() / full_tile_size,
-               ranks_ == 1 ? space.size() : space.size() / (least_blocks_per_rank * ranks_));
-  inner_.last = inner_.first;
-  while (inner_.last < classes.count() && space.stride(inner_.last + 1) <= largest) ++inner_.last;
-  owned_ = blocks_of(rank_of(comm));
+    : space_(space),
+      ranks_(rank_count(comm)),
+      shares_memory_(cache.share_memory),
+      precision_(precision),
+      inner_(inner_digits_of(space.classes(), cache, ranks_)),
+      owned_(blocks_of(rank_of(comm))) {
   // Each further pass would round the entries to single precision once more.
   if (precision == Precision::float64) group_outer_digits(cache);
+}
+
+DigitRange Blocking::inner_digits_of(const NodeClasses& classes, CacheSizes cache, int ranks) {
+  int first = 0;
+  while (first < std::min(full_tile_digits, classes.count()) && classes.size(first) == 1) ++first;
+  constexpr double least_blocks_per_rank = 8;  // So that the shares are nearly even.
+  double states = std::exp2(first);
+  const double largest = std::min(static_cast<double>(cache.block_states) * states / full_tile_size,
+                                  classes.state_count() / (ranks == 1 ? 1 : least_blocks_per_rank * ranks));
+  int last = first;
+  while (last < classes.count() && (states *= classes.size(last) + 1) <= largest) ++last;
+  return {first, last};
 }
 
 void Blocking::group_outer_digits(CacheSizes cache) {

@@ -23,6 +23,8 @@ class Blocking {
   Blocking(const ProductSpace& space, CacheSizes cache, MPI_Comm comm,
            Precision precision = Precision::float64);
 
+  static DigitRange inner_digits_of(const NodeClasses& classes, CacheSizes cache, int ranks);
+
   DigitRange tile_digits() const { return {0, inner_.first}; }
   DigitRange inner_digits() const { return inner_; }
   DigitRange outer_digits() const { return {inner_.last, space_.classes().count()}; }

@@ -40,8 +40,7 @@ double Generator::sweep(const Equations& equations, Vec x, bool measure) const {
   for (const bool ascending : {true, false}) {
     ++applies_;
     const Spread spread = sweep_pass(equations, ascending, measure, x);
-    if (measure)
-      change += Spread{min_over_ranks(comm_, spread.least), max_over_ranks(comm_, spread.greatest)}.width();
+    if (measure) change += spread.width_over(comm_);
   }
   return change;
 }

@@ -47,12 +47,16 @@ MatrixFreeGenerator::~MatrixFreeGenerator() = default;
 
 IndexRange MatrixFreeGenerator::owned() const { return passes_->blocking.owned_states(); }
 
-double MatrixFreeGenerator::memory(double states, int ranks) {
+double MatrixFreeGenerator::memory(const NodeClasses& classes, int ranks) {
   constexpr double buffers_per_rank = 24 << 20;
-  constexpr double bytes_per_message = 48;
-  const double messages =
-      states / static_cast<double>(CacheSizes().block_states) * (1 + 6 * std::log2(ranks));
-  return std::min(ranks * buffers_per_rank, 64 * states) + messages * bytes_per_message;
+  constexpr double bytes_per_record =
+      48;  // Of a block's place in an order, or of a message in one of three exchanges.
+  const double states = classes.state_count();
+  double blocks = 1;
+  for (int c = Blocking::inner_digits_of(classes, {}, ranks).last; c < classes.count(); ++c)
+    blocks *= classes.size(c) + 1;
+  return std::min(ranks * buffers_per_rank, 64 * states) +
+         blocks * (1 + 6 * std::log2(ranks)) * bytes_per_record;
 }
 
 double MatrixFreeGenerator::entries_exchanged() const {

@@ -85,8 +85,8 @@ struct RateTables {
   bool last_node_cures = true;
   std::array<double, full_tile_digits> curing_rate{};
   std::vector<TileArray> pressure;  ///< On each class, from the tile's nodes and self-infection.
-  std::array<bool, max_classes>
-      is_exposed{};       ///< Whether that pressure differs between the states of a tile.
+  /// Whether that pressure differs between the states of a tile.
+  std::array<bool, max_classes> is_exposed{};
   TileArray infection{};  ///< Among the tile's nodes.
   TileArray curing{};
   std::vector<TileRates> tiles;

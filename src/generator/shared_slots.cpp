@@ -64,8 +64,8 @@ void SharedSlots::write(int slot, const void* data, std::size_t bytes, int reade
   Loan& loan = loans_[slot];
   while (loan.reader >= 0 && released_by(loan.reader).load(std::memory_order_acquire) < loan.step) {
     int found = 0;
-    MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, comm_, &found,
-               MPI_STATUS_IGNORE);  // Keeps this rank's messages moving.
+    // Keeps this rank's messages moving.
+    MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, comm_, &found, MPI_STATUS_IGNORE);
     std::this_thread::yield();
   }
   copy_past_caches(data, bytes, bases_[rank_] + header_bytes + slot * slot_bytes_);

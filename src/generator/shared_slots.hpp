@@ -11,8 +11,7 @@
 namespace sisq {
 
 /// For each rank, slots in an MPI window that the other ranks of its machine can read. Handing a block over
-/// through them takes one copy, where MPI's own transport calls the kernel for each
-/// message.
+/// through them takes one copy, where MPI's own transport calls the kernel for each message.
 class SharedSlots {
  public:
   /// Collective. Unless `enabled`, no rank counts as being on this machine.

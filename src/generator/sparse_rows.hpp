@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "sisq/generator/assembled.hpp"
+#include "sisq/generator/generator.hpp"
 #include "sisq/generator/row_builder.hpp"
 
 namespace sisq {

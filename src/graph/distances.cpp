@@ -1,8 +1,5 @@
 #include "sisq/graph/distances.hpp"
 
-#include <boost/property_map/property_map.hpp>
-// Its disjoint sets use the above without including it.
-#include <boost/pending/disjoint_sets.hpp>
 #include <cmath>
 
 namespace sisq {
@@ -49,36 +46,6 @@ HopCount mean_hop_count(const ContactGraph& graph) {
   double squares = 0;
   for (const auto& [distances, reached] : samples) squares += std::pow(distances - mean * reached, 2);
   return {mean, sources == parts ? 0 : std::sqrt(squares * sources / (sources - 1)) / pairs};
-}
-
-Degrees degrees_of(const ContactGraph& graph, bool weighted) {
-  Degrees of_part{std::vector<double>(graph.part_count()), std::vector<double>(graph.part_count())};
-  for (int part = 0; part < graph.part_count(); ++part) {
-    for (const Link& link : graph.links_from(part)) {
-      const double weight = weighted ? link.weight : 1;
-      of_part.out[part] += weight * graph.reach(link);
-      of_part.in[link.target] += weight * graph.reach({link.target, part});
-    }
-  }
-  Degrees degrees;
-  for (int part = 0; part < graph.part_count(); ++part) {
-    degrees.out.insert(degrees.out.end(), graph.part_size(part), of_part.out[part]);
-    degrees.in.insert(degrees.in.end(), graph.part_size(part), of_part.in[part]);
-  }
-  return degrees;
-}
-
-int weak_component_count(const ContactGraph& graph) {
-  boost::disjoint_sets_with_storage<> components(graph.part_count());
-  for (int part = 0; part < graph.part_count(); ++part) {
-    for (const Link& link : graph.links_from(part)) components.union_set(part, link.target);
-  }
-  int count = 0;
-  for (int part = 0; part < graph.part_count(); ++part) {
-    if (static_cast<int>(components.find_set(part)) == part) ++count;
-    if (graph.links_from(part).empty()) count += graph.part_size(part) - 1;
-  }
-  return count;
 }
 
 }  // namespace sisq

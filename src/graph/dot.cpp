@@ -21,7 +21,7 @@ class DotReader {
 
  private:
   struct Attributes {
-    std::string weight = {}, direction = {}, label = {};
+    std::string weight = {}, direction = {};
   };
 
   Attributes read_attributes(Attributes attributes) {
@@ -31,7 +31,7 @@ class DotReader {
         const std::string value = tokens_.accept("=") ? tokens_.value() : "";
         if (names_weight(key, builder_.options)) attributes.weight = value;
         if (key == "dir") attributes.direction = lower_case(value);
-        if (key == "label") attributes.label = value;
+
         if (!tokens_.accept(",")) tokens_.accept(";");
       }
     }

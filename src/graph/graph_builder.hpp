@@ -41,7 +41,7 @@ class GraphBuilder {
   /// The names replace the ids if they are all different.
   void name_node(int node, std::string_view name);
 
-  /// A weight from its text, which is not looked at if weights are ignored.
+  /// A weight from its text. If weights are ignored any text will do, but 0 still means no link.
   double weight_of(std::string_view text, std::size_t line) const;
   void add_link(int source, int target, double weight, std::size_t line,
                 Direction direction = Direction::unstated);

@@ -36,7 +36,7 @@ std::span<const std::string_view> column_labels(const Layout& layout) {
 std::optional<Layout> layout_of(const Table& table) {
   const std::deque<Row>& head = table.head();
   const std::size_t last_width = head.back().fields.size();
-  if (head.size() >= 200 && last_width < 100) return {};
+  if (head.size() >= Table::head_rows && last_width < 100) return {};
   const std::size_t total = count_rows(table, 1);
   for (std::size_t first = 0; first < std::min<std::size_t>(head.size(), 8); ++first) {
     const std::size_t size = total - first;

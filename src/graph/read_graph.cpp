@@ -49,7 +49,7 @@ GraphFormat read_table(GraphFormat format, GraphBuilder& builder) {
   const Row& last = table.head().back();
   const bool has_one_column = std::all_of(table.head().begin(), table.head().end(),
                                           [](const Row& row) { return row.fields.size() == 1; });
-  if (format == GraphFormat::automatic && has_one_column && table.head().size() < 200 &&
+  if (format == GraphFormat::automatic && has_one_column && table.head().size() < Table::head_rows &&
       last.fields[0].size() > 2) {
     builder.refuse(last.line,
                    "no line holds a link; separate its ends by a blank or a comma, or give -graph_format "

@@ -7,7 +7,6 @@
 namespace sisq {
 namespace {
 
-constexpr std::size_t head_rows = 200;
 constexpr auto npos = std::string_view::npos;
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }

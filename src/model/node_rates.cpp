@@ -18,19 +18,15 @@ struct RateColumns {
   std::size_t count = 0;
 };
 
-bool begins_with_any(const std::string& name, std::initializer_list<const char*> words) {
-  return std::any_of(words.begin(), words.end(), [&](const char* word) { return name.starts_with(word); });
-}
-
 std::optional<RateColumns> named_rate_columns(const Row& row) {
   RateColumns columns{row.line + 1, -1, -1, -1, row.fields.size()};
   std::vector<int> others;
   for (int i = 0; i < std::ssize(row.fields); ++i) {
     const std::string name = plain_name(row.fields[i]);
     if (Table::number(row.fields[i]) || name.ends_with("time") || name.ends_with("period")) return {};
-    int* column = begins_with_any(name, {"delta", "curing", "cure", "recovery", "δ"}) ? &columns.delta
-                  : begins_with_any(name, {"eps", "selfinfection", "ε"})              ? &columns.epsilon
-                  : begins_with_any(name, {"node", "label", "name", "id", "vertex"})  ? &columns.node
+    int* column = starts_with_any(name, {"delta", "curing", "cure", "recovery", "δ"}) ? &columns.delta
+                  : starts_with_any(name, {"eps", "selfinfection", "ε"})              ? &columns.epsilon
+                  : starts_with_any(name, {"node", "label", "name", "id", "vertex"})  ? &columns.node
                                                                                       : nullptr;
     if (column != nullptr && *column < 0) *column = i;
     if (column == nullptr) others.push_back(i);

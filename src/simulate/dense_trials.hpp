@@ -78,8 +78,8 @@ class DenseTrials {
   std::vector<Trial> trials_;
   double mean_gap_ = 0;
   double curing_share_ = 0;
-  std::array<std::array<double, 2>, 2>
-      lines_{};  ///< From a uniform number to a place, for curings and for attempts.
+  /// From a uniform number to a place, for curings and for attempts.
+  std::array<std::array<double, 2>, 2> lines_{};
 };
 
 }  // namespace sisq

@@ -6,8 +6,7 @@ namespace sisq {
 std::unique_ptr<Epidemic> Epidemic::create(const Model& model, const Laws& laws, Engine engine) {
   if (engine == Engine::markov && !laws.are_markovian())
     throw BadInput("-method markov needs exponential laws; use -method renewal");
-  return engine == Engine::renewal || !laws.are_markovian() ? renewal_epidemic(model, laws)
-                                                            : markov_epidemic(model);
+  return is_markov(laws, engine) ? markov_epidemic(model) : renewal_epidemic(model, laws);
 }
 
 void Epidemic::begin(std::span<const int> infected, RandomStream stream, std::int64_t most_events) {

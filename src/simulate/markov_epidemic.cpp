@@ -8,6 +8,7 @@
 #include "simulate/alias_table.hpp"
 #include "simulate/dense_trials.hpp"
 #include "simulate/engines.hpp"
+#include "simulate/self_infection.hpp"
 #include "sisq/petsc/vector.hpp"
 
 namespace sisq {

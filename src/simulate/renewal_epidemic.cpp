@@ -6,6 +6,7 @@
 
 #include "simulate/alias_table.hpp"
 #include "simulate/engines.hpp"
+#include "simulate/self_infection.hpp"
 
 namespace sisq {
 namespace {

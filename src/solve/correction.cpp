@@ -170,8 +170,7 @@ double Correction::apply(double reduction) {
     spread.include(factor);
     x[i] *= factor;
   }
-  MPI_Comm comm = balance_.generator().comm();
-  return Spread{min_over_ranks(comm, spread.least), max_over_ranks(comm, spread.greatest)}.width();
+  return spread.width_over(balance_.generator().comm());
 }
 
 }  // namespace sisq

@@ -15,8 +15,8 @@ Owned<Vec> state_by_horner(const Journey& journey, const std::vector<double>& we
   Progress progress("forming the state");
   std::size_t left = weights.size();
   Stage stage(
-      journey.checkpoint, "horner", [&](Archive& archive) { archive(left); },
-      [&] { return std::vector<Vec>{sum}; });
+      journey.checkpoint, journey.one_vector ? "horner in place" : "horner",
+      [&](Archive& archive) { archive(left); }, [&] { return std::vector<Vec>{sum}; });
   for (stage.resume(); left > 0; stage.offer()) {
     if (journey.one_vector) {
       generator.apply_in_place(Side::forward, sum, step);
@@ -35,7 +35,7 @@ Owned<Vec> state_by_horner(const Journey& journey, const std::vector<double>& we
   return sum;
 }
 
-void add_state_by_horner(const Journey& journey, Propagation& result) {
+PoissonWeights weights_for_state(const Journey& journey) {
   const double time = journey.times[latest(journey.times)];
   const long double mean = static_cast<long double>(UniformizedChain::rate_for(journey.generator)) * time;
   const double truncation = journey.tolerance / 8;
@@ -49,12 +49,8 @@ void add_state_by_horner(const Journey& journey, Propagation& result) {
                        "; ask for earlier -times or a larger -tol");
   };
   accuracy_of(static_cast<double>(mean));
-  std::vector<double> weights;
-  for (Index k = 0; k == 0 || (mean > 0 && log_poisson_tail(k - 1, mean) > std::log(truncation)); ++k) {
-    weights.push_back(static_cast<double>(std::exp(log_poisson(k, mean))));
-  }
-  result.accuracy.include(accuracy_of(static_cast<double>(weights.size())));
-  result.state = state_by_horner(journey, weights);
+  std::vector<double> weights = poisson_probabilities(mean, std::log(truncation));
+  return {accuracy_of(static_cast<double>(weights.size())), std::move(weights)};
 }
 
 }  // namespace sisq

@@ -6,6 +6,7 @@
 
 #include "sisq/io/progress.hpp"
 #include "sisq/petsc/shell_matrix.hpp"
+#include "sisq/theory/ascending_order.hpp"
 #include "solve/propagators.hpp"
 
 namespace sisq {
@@ -107,9 +108,7 @@ Propagation by_krylov(const Journey& journey) {
   };
   observe(0);
 
-  std::vector<std::size_t> order(journey.times.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::sort(order.begin(), order.end(), [&](auto a, auto b) { return journey.times[a] < journey.times[b]; });
+  const std::vector<std::size_t> order = ascending_order(journey.times);
   Progress progress("krylov");
   double time = 0;
   std::size_t reached = 0;

@@ -5,9 +5,9 @@
 // g_k = γ^k f[θ_0..θ_(k−1), 0]. This bounds both the truncation and what a rounding of v_k does.
 #include <cmath>
 #include <numbers>
-#include <numeric>
 
 #include "sisq/io/progress.hpp"
+#include "sisq/theory/ascending_order.hpp"
 #include "solve/propagators.hpp"
 #include "solve/series.hpp"
 
@@ -76,12 +76,10 @@ class DividedDifferences {
 
 std::vector<std::vector<double>> coefficients(const std::vector<double>& points,
                                               const std::vector<double>& times, double unit) {
-  std::vector<std::size_t> order(times.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) { return times[a] < times[b]; });
   DividedDifferences differences(points);
   std::vector<std::vector<double>> all(times.size());
-  for (const std::size_t j : order) all[j] = differences.at(static_cast<long double>(unit) * times[j]);
+  for (const std::size_t j : ascending_order(times))
+    all[j] = differences.at(static_cast<long double>(unit) * times[j]);
   return all;
 }
 

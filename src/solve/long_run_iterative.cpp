@@ -96,7 +96,10 @@ Passage passage_by_iteration(const PassageQuestion& question, const SolveControl
   // Two kept vectors would double the memory of the one-vector path.
   const bool keeps = control.warm != nullptr && control.method != Solver::sweeps;
   Passage passage;
-  if (question.from_states.empty() && !question.variance) {
+  // The mean from the top shows whether states too rare for a float could live long enough to count.
+  const bool needs_top = !from_top && question.generator.precision() == Precision::float32;
+  if (needs_top && question.top_state < 0) throw BadInput("this hitting time needs double precision");
+  if (question.from_states.empty() && !question.variance && !needs_top) {
     if (start.share() == 0) return passage;
     Owned<Vec>* kept = control.warm != nullptr && from_top ? &control.warm->forward : nullptr;
     Occupancy time = occupancy(question, start.source(), control, control.tolerance, kept);

@@ -14,11 +14,7 @@ std::vector<double> poisson_weights(long double mean, long double log_rest) {
   if (mean > 1e7)
     throw NotConverged("the stability time takes ", static_cast<double>(mean),
                        " steps, which is too many; give a smaller -stability_time");
-  std::vector<double> weights;
-  do {
-    weights.push_back(static_cast<double>(std::exp(log_poisson(std::ssize(weights), mean))));
-  } while (log_poisson_tail(std::ssize(weights) - 1, mean) > log_rest);
-  return weights;
+  return poisson_probabilities(mean, log_rest);
 }
 
 constexpr long double log_rounding = -40;

@@ -49,8 +49,8 @@ bool is_sufficient(const Propagation& result, double tolerance) {
 /// A state that underflowed early might have outlived all others.
 void check_single_range(const Propagation& result) {
   for (const Snapshot& snapshot : result.snapshots) {
-    const long double survival = std::exp(snapshot.log_scale) * snapshot.census.alive();
-    if (survival > 0 && survival < 1e-20) {
+    const double alive = snapshot.census.alive();
+    if (alive > 0 && snapshot.log_scale + std::log(alive) < std::log(1e-20)) {
       throw NotConverged(
           "survival is less likely than 1e-20, which single precision cannot follow; use -precision double");
     }
@@ -86,8 +86,8 @@ Propagation propagate(const Journey& journey, Propagator method) {
   const Generator& generator = journey.generator;
   const double jumps = generator.max_exit_rate() * journey.times[latest(journey.times)];
   const bool is_single = generator.precision() == Precision::float32;
-  const bool is_tiny =
-      generator.space().size() <= most_states_for_squaring && rank_count(generator.comm()) == 1;
+  const bool is_tiny = generator.space().size() <= most_states_for_squaring &&
+                       journey.times.size() <= most_times_for_squaring && rank_count(generator.comm()) == 1;
   if (method == Propagator::automatic && jumps > long_horizon && is_tiny && !journey.drain && !is_single) {
     Propagation result = by_squaring(journey);
     if (is_sufficient(result, journey.tolerance)) return result;
@@ -100,9 +100,11 @@ Propagation propagate(const Journey& journey, Propagator method) {
   Journey censuses = journey;
   censuses.one_vector = true;
   censuses.keep_state = false;
+  const PoissonWeights poisson = journey.keep_state ? weights_for_state(journey) : PoissonWeights{};
   Propagation result = run_with_fallback(censuses, method, jumps);
   if (is_single) check_single_range(result);
-  if (journey.keep_state) add_state_by_horner(censuses, result);
+  if (journey.keep_state) result.state = state_by_horner(censuses, poisson.weights);
+  result.accuracy.include(poisson.accuracy);
   return result;
 }
 

@@ -15,11 +15,17 @@ Propagation by_leja(const Journey& journey);
 /// Σ weights[k] P^k s(0) for the P of uniformization.
 Owned<Vec> state_by_horner(const Journey& journey, const std::vector<double>& weights);
 
-/// Gives `result` the state at the largest time that way, and counts its error.
-void add_state_by_horner(const Journey& journey, Propagation& result);
+struct PoissonWeights {
+  Accuracy accuracy;  ///< Of the state that they give.
+  std::vector<double> weights;
+};
+
+/// Those for the largest time.
+PoissonWeights weights_for_state(const Journey& journey);
 
 /// For a chain of at most this many states on one rank, without a drain.
 constexpr Index most_states_for_squaring = 256;
+constexpr std::size_t most_times_for_squaring = 2000;
 Propagation by_squaring(const Journey& journey);
 
 /// The basis of the Krylov method, as the user's options have it.

@@ -96,10 +96,10 @@ class Iteration {
   Stage stage_;
 };
 
-/// All entries of a small vector, and every 37th of a large one.
+/// All entries of a small vector, and some of a large one.
 class Sample {
  public:
-  explicit Sample(Vec vector) : stride_(owned_range(vector).size() > (1 << 20) ? 37 : 1) {
+  explicit Sample(Vec vector) : stride_(owned_range(vector).size() > (1 << 20) ? sample_stride : 1) {
     const ReadEntries x(vector);
     values_.reserve(x.size() / stride_ + 1);
     for (Index i = 0; i < x.size(); i += stride_) values_.push_back(x[i]);
@@ -107,15 +107,13 @@ class Sample {
 
   double distance_to(Vec vector) const {
     const ReadEntries x(vector);
-    const double least =
-        precision_of(vector) == Precision::float32 ? 1e-28 : 1e-270;  // Well clear of underflow.
+    // Well clear of underflow.
+    const double least = precision_of(vector) == Precision::float32 ? 1e-28 : 1e-270;
     Spread ratios;
     for (Index k = 0; k < std::ssize(values_); ++k) {
       if (values_[k] > least) ratios.include(x[k * stride_] / values_[k]);
     }
-    return Spread{min_over_ranks(comm_of(vector), ratios.least),
-                  max_over_ranks(comm_of(vector), ratios.greatest)}
-        .width();
+    return ratios.width_over(comm_of(vector));
   }
 
  private:

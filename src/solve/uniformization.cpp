@@ -131,9 +131,12 @@ std::vector<double> run_chain(const Journey& journey, std::vector<PoissonSum>& s
     archive(chain, weights, result);
     for (PoissonSum& sum : sums) archive(sum);
   };
-  Stage stage(journey.checkpoint, "uniformization", scalars, [&] {
-    return std::vector<Vec>{chain.state(), result.state};
-  });
+  // A run that is resumed with other memory must not take up the stage of the other way, which keeps no
+  // weights.
+  Stage stage(journey.checkpoint, journey.one_vector ? "uniformization in place" : "uniformization", scalars,
+              [&] {
+                return std::vector<Vec>{chain.state(), result.state};
+              });
   if (stage.resume() == Stage::Found::finished) {
     result.state.reset();
     return weights;

@@ -78,4 +78,12 @@ long double log_poisson_tail(Index count, long double mean) {
   return std::min(0.0L, log_poisson(count + 1, mean) - std::log1p(-mean / (count + 2)));
 }
 
+std::vector<double> poisson_probabilities(long double mean, long double log_rest) {
+  std::vector<double> weights;
+  do {
+    weights.push_back(static_cast<double>(std::exp(log_poisson(std::ssize(weights), mean))));
+  } while (log_poisson_tail(std::ssize(weights) - 1, mean) > log_rest);
+  return weights;
+}
+
 }  // namespace sisq

@@ -11,7 +11,7 @@ namespace sisq {
 StartDistribution::StartDistribution(const ContactGraph& graph, const StateSpace& space, Start start)
     : graph_(graph), space_(space), start_(std::move(start)) {
   start_.check(graph);
-  if (start_.kind() == Start::Kind::nodes || start_.kind() == Start::Kind::all) {
+  if (start_.is_one_set()) {
     single_state_ = space.state_of(start_.candidates(graph));
   }
 }

@@ -71,10 +71,10 @@ long double checked_sum(std::span<const double> values, Index first, const std::
 
 }  // namespace
 
-void check_state_writable(MPI_Comm comm, const std::string& path, const ContactGraph& graph, int copies,
+void check_state_writable(MPI_Comm comm, const std::string& path, const ContactGraph& graph,
                           Precision precision) {
   check_array_extension(path);
-  const double bytes = static_cast<double>(file_size(graph) * entry_bytes(precision)) * copies;
+  const auto bytes = static_cast<double>(file_size(graph) * entry_bytes(precision));
   on_first_rank(comm, [&] { check_writable(path, bytes); });
 }
 

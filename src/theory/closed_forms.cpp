@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "sisq/graph/distances.hpp"
+#include "sisq/graph/degrees.hpp"
 #include "sisq/petsc/error.hpp"
 
 namespace sisq {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "sisq/graph/distances.hpp"
+#include "sisq/graph/degrees.hpp"
 #include "sisq/graph/families.hpp"
 #include "sisq/graph/spectral_radius.hpp"
 #include "sisq/petsc/error.hpp"

@@ -6,6 +6,7 @@
 
 #include "sisq/io/progress.hpp"
 #include "sisq/petsc/vector.hpp"
+#include "sisq/theory/ascending_order.hpp"
 #include "sisq/theory/nimfa.hpp"
 
 namespace sisq {
@@ -27,10 +28,6 @@ Owned<TS> create_ts(double tolerance, int nodes) {
   return ts;
 }
 
-double mean_of(std::span<const double> values) {
-  return static_cast<double>(std::accumulate(values.begin(), values.end(), 0.0L) / values.size());
-}
-
 class Integrator {
  public:
   Integrator(const Model& model, const std::vector<double>& start, double tolerance)
@@ -47,7 +44,7 @@ class Integrator {
   }
 
   double time() const { return time_; }
-  double prevalence() const { return mean_of(ReadView(v_)); }
+  double prevalence() const { return prevalence_of(ReadView(v_)); }
   std::vector<double> state() const {
     const ReadView v(v_);
     return {v.begin(), v.end()};
@@ -61,7 +58,7 @@ class Integrator {
   double prevalence_slope() const {
     const Owned<Vec> rates = create_vector(PETSC_COMM_SELF, model_.node_count());
     slope(v_, rates);
-    return mean_of(ReadView(rates));
+    return prevalence_of(ReadView(rates));
   }
 
   /// One step, which ends at `until` or before.
@@ -126,10 +123,14 @@ double crossing(Integrator& integrator, const std::vector<double>& before, doubl
 
 void check_ts_options() { create_ts(1e-10, 1); }
 
+double prevalence_of(std::span<const double> v) {
+  return static_cast<double>(std::accumulate(v.begin(), v.end(), 0.0L) / v.size());
+}
+
 NimfaCourse nimfa_course(const Model& model, const NimfaQuestion& question, double tolerance) {
   Integrator integrator(model, question.start, tolerance);
-  const double gap = integrator.prevalence() - mean_of(question.steady);
-  const double level = mean_of(question.steady) + std::copysign(question.distance, gap);
+  const double gap = integrator.prevalence() - prevalence_of(question.steady);
+  const double level = prevalence_of(question.steady) + std::copysign(question.distance, gap);
   const std::size_t count = question.times.size();
   NimfaCourse course{std::vector<double>(count),
                      std::vector<std::vector<double>>(question.keep_nodes ? count : 0),
@@ -148,15 +149,11 @@ NimfaCourse nimfa_course(const Model& model, const NimfaQuestion& question, doub
     progress.report(0);
   };
 
-  std::vector<std::size_t> order(count);
-  std::iota(order.begin(), order.end(), 0);
-  std::sort(order.begin(), order.end(),
-            [&](auto a, auto b) { return question.times[a] < question.times[b]; });
-  for (const std::size_t j : order) {
+  for (const std::size_t j : ascending_order(question.times)) {
     while (!is_steady && integrator.time() < question.times[j]) step(question.times[j]);
     std::vector<double> state = is_steady ? question.steady : integrator.state();
     for (double& probability : state) probability = std::clamp(probability, 0.0, 1.0);
-    course.prevalence[j] = mean_of(state);
+    course.prevalence[j] = prevalence_of(state);
     if (question.keep_nodes) course.node_probability[j] = std::move(state);
   }
   while (is_searching() && !is_steady) step(1e200);

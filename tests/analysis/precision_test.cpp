@@ -1,9 +1,9 @@
-#include "sisq/analysis/metastable.hpp"
+
 #include "sisq/analysis/spectrum.hpp"
 #include "sisq/analysis/spreading.hpp"
 #include "sisq/analysis/survival.hpp"
 #include "sisq/analysis/transient.hpp"
-#include "sisq/graph/families.hpp"
+
 #include "sisq/space/state_file.hpp"
 #include "support/dense.hpp"
 #include "support/exact.hpp"
@@ -84,6 +84,18 @@ TEST(SinglePrecision, RefusesWhatItCannotDo) {
       limit_exceeded,
       survival(world(), model.with_beta(1e5), Start::all(), {false, false, {Solver::sweeps, single(1e-4)}}),
       "-precision double");
+}
+
+TEST(SinglePrecision, ALongLifeBehindALinkTooWeakForAFloatIsNotMissed) {
+  std::vector<Link> links{{0, 1, 1e-58}};
+  for (int node = 1; node < 7; ++node) {
+    for (int other = 1; other < node; ++other) links.push_back({node, other, 1.0 + node});
+  }
+  const Model model(ContactGraph(7, links), {1e10});
+  const SurvivalOptions options{false, false, {Solver::sweeps, single(1e-4)}};
+  EXPECT_REFUSED(limit_exceeded, survival(world(), model, Start::nodes({0}), options), "-precision double");
+  EXPECT_REFUSED(bad_input, spreading(world(), model, Start::nodes({0}), {.solver = options.solver}),
+                 "needs double");
 }
 
 TEST(Plan, WorksInPlaceWhereTwoVectorsDoNotFit) {

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import time
 
+import numpy
 import pytest
 
 LONG = {
@@ -87,3 +88,15 @@ def test_labels_stay_text(sisq):
 def test_a_gzip_file_that_is_cut_short_is_refused(sisq):
     (sisq.folder / "g.gz").write_bytes(gzip.compress(b"".join(b"%d %d\n" % (i, i + 1) for i in range(999)))[:-99])
     assert "cut short" in sisq.refusal("graph -graph g.gz")
+
+
+@pytest.mark.parametrize("first_is_lean", [True, False])
+def test_a_run_resumed_with_other_memory_saves_the_same_state(sisq, first_is_lean):
+    line = "transient -graph ws:19,4,0.3 -tau 0.4 -times 1 -method uniformization -save_state s.npy"
+    roomy = sisq.result(line)["planned_memory_bytes"]
+    whole = numpy.load(sisq.folder / "s.npy")
+    in_place, two_vectors = (f"{line} -memory_limit {roomy - less * 2**22:.0f}" for less in (1.2, 0.5))
+    first, second = (in_place, two_vectors) if first_is_lean else (two_vectors, in_place)
+    assert stop_after_writes(sisq, first, signal.SIGKILL)[1] == -signal.SIGKILL
+    sisq.run(second + " -checkpoint c.bin")
+    assert abs(numpy.load(sisq.folder / "s.npy") - whole).sum() < 2e-10

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sisq/analysis/plan.hpp"
+#include "sisq/graph/degrees.hpp"
 #include "sisq/graph/distances.hpp"
 
 namespace sisq {
@@ -28,11 +29,5 @@ struct GraphSummary {
 
 /// The symmetry is that which keeps the rates and `start`. Collective.
 GraphSummary graph_summary(MPI_Comm comm, const Model& model, const Start& start = Start::all());
-
-/// Writes Q as Matrix Market (.mtx) or PETSc binary (.petsc). The states are all 2^N unless `settings` ask
-/// for a symmetry. Unless they are that, in binary order, a file ending in .states.txt beside it gives a set
-/// of infected nodes for each row. Collective.
-void save_generator(MPI_Comm comm, const Model& model, const Start& start, const std::string& path,
-                    Settings settings = {});
 
 }  // namespace sisq

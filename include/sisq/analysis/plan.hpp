@@ -17,7 +17,8 @@ namespace sisq {
 enum class Symmetry { automatic, none, twins, full };
 enum class Operator { automatic, matrix_free, assembled };
 
-/// Results for each node and time are left out of a simulation or of mean field above this many numbers.
+/// Mean field leaves out its results for each node and time above this many numbers, and a simulation above a
+/// quarter.
 constexpr double max_result_entries = 4e6;
 
 /// What all exact analyses can be told.
@@ -32,6 +33,9 @@ struct Settings {
   /// Single precision halves the vectors of the matrix-free generator. It needs a tolerance of 1e-6 or more.
   Precision precision = Precision::float64;
 };
+
+/// Throws BadInput if the settings ask for single precision, which `what` cannot use.
+void require_double(const Settings& settings, const std::string& what);
 
 /// How a result was obtained, and how good it is.
 struct RunInfo {
@@ -79,9 +83,6 @@ class Plan {
 
   /// That of the settings, unless the chain is so small or narrow that it is assembled.
   Precision precision() const { return assembled_ ? Precision::float64 : settings_.precision; }
-
-  /// Throws BadInput if the settings ask for single precision, which `what` cannot use.
-  void require_double(const std::string& what) const;
 
   /// The vectors that a pass in place takes, its own included.
   double vectors_in_place() const;

@@ -35,8 +35,8 @@ class OptionSweep {
  private:
   std::string options_;
   std::vector<std::string> items_;
-  std::vector<std::pair<std::string, std::string>>
-      patterns_;  ///< The options whose values have a place to fill.
+  /// The options whose values have a place to fill.
+  std::vector<std::pair<std::string, std::string>> patterns_;
   std::size_t index_ = 0;
 };
 

@@ -56,7 +56,4 @@ class ProblemOptions {
   std::optional<std::int64_t> start_count_;
 };
 
-/// The options of all exact analyses: the tolerance, the state space, the operator and the memory.
-Settings read_settings(Options& options);
-
 }  // namespace sisq

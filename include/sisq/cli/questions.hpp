@@ -13,6 +13,9 @@
 // also tells the driver how to find the rate for -prevalence.
 namespace sisq {
 
+/// The options of all exact analyses: the tolerance, the state space, the operator and the memory.
+Settings read_settings(Options& options);
+
 TransientOptions read_transient_options(Driver& driver);
 SurvivalOptions read_survival_options(Driver& driver);
 SpectrumOptions read_spectrum_options(Driver& driver);

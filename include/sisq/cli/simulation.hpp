@@ -1,10 +1,9 @@
 #pragma once
 
-#include "sisq/analysis/mean_field.hpp"
 #include "sisq/analysis/simulation.hpp"
 #include "sisq/cli/driver.hpp"
 
-// The options and the records of the simulator and of mean field.
+// The options and the records of the simulator.
 namespace sisq {
 
 enum class Measure { prevalence, survival, spreading, metastable, threshold, attempts };
@@ -21,12 +20,10 @@ struct SimulationQuestion {
 Needs simulation_needs();
 
 SimulationQuestion read_simulation_options(Driver& driver);
+Law read_infection_law(Options& options);
 
 /// Simulates one run of a sweep, and writes its samples if asked.
 Record simulate(const Run& run, const SimulationQuestion& question);
-
-MeanFieldOptions read_mean_field_options(Driver& driver);
-Record record_of(const MeanFieldResult& result);
 
 /// Adds `name` and `name_stderr`.
 void add_measured(Record& record, const std::string& name, Measured measured);

@@ -35,7 +35,7 @@ class MatrixFreeGenerator : public Generator {
   double entries_exchanged() const;
 
   /// About the most bytes that tables and buffers take on all ranks together.
-  static double memory(double states, int ranks);
+  static double memory(const NodeClasses& classes, int ranks);
 
   /// The share of a vector that apply_in_place() sets aside. Collective.
   static double in_place_share(MPI_Comm comm, const NodeClasses& classes);

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <vector>
 
+#include "sisq/petsc/collective.hpp"
 #include "sisq/petsc/precision.hpp"
 
 namespace sisq {
@@ -61,6 +62,11 @@ struct Spread {
 
   /// How far they are from being all the same; infinite if one is.
   double width() const { return greatest == 0 ? 0 : std::isinf(greatest) ? INFINITY : greatest / least - 1; }
+
+  /// The same for the ratios of all ranks. Collective.
+  double width_over(MPI_Comm comm) const {
+    return Spread{min_over_ranks(comm, least), max_over_ranks(comm, greatest)}.width();
+  }
 };
 
 /// For each number of infected nodes: the total of a vector, and its flows to one more and one fewer.

@@ -15,4 +15,7 @@ std::vector<int> reachable_nodes(const ContactGraph& graph, const std::vector<in
 /// The graph on `nodes`, which must ascend, with their labels and the links among them.
 ContactGraph subgraph(const ContactGraph& graph, const std::vector<int>& nodes);
 
+/// The number of components when directions are ignored.
+int weak_component_count(const ContactGraph& graph);
+
 }  // namespace sisq

@@ -33,7 +33,9 @@ class Table {
   /// ' ' stands for any run of blanks and tabs.
   char separator() const { return separator_; }
 
-  /// The first rows with data, at most 200.
+  static constexpr std::size_t head_rows = 200;
+
+  /// The first rows with data, at most that many.
   const std::deque<Row>& head() const { return head_; }
   /// The comment lines before the first of them, without their signs.
   const std::vector<std::string_view>& preamble() const { return preamble_; }

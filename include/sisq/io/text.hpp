@@ -20,6 +20,7 @@ std::optional<double> parse_size(std::string_view text);
 
 std::string_view trim(std::string_view text);
 std::string lower_case(std::string_view text);
+bool starts_with_any(std::string_view text, std::initializer_list<std::string_view> prefixes);
 
 /// The trimmed parts between separators, empty ones included.
 std::vector<std::string_view> split(std::string_view text, char separator);

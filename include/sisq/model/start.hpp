@@ -22,6 +22,7 @@ class Start {
   static Start saved(std::string path);
 
   Kind kind() const { return kind_; }
+  bool is_one_set() const { return kind() == Kind::nodes || kind() == Kind::all; }
   int count() const { return count_; }
   const std::string& path() const { return path_; }
 

@@ -26,9 +26,8 @@ float* single_entries(Vec vector, bool changed);
 template <class Value>
 class AnyPrecisionView {
  public:
-  explicit AnyPrecisionView(Vec vector)
-      : size_(owned_range(vector).size()), precision_(precision_of(vector)) {
-    if (precision_ == Precision::float32) {
+  explicit AnyPrecisionView(Vec vector) : size_(owned_range(vector).size()) {
+    if (precision_of(vector) == Precision::float32) {
       singles_ = single_entries(vector, !std::is_const_v<Value>);
     } else {
       doubles_ = view_.emplace(vector).data();
@@ -55,7 +54,7 @@ class AnyPrecisionView {
 
  private:
   Index size_;
-  Precision precision_;
+
   std::optional<VectorView<Value>> view_;
   float* singles_ = nullptr;
   Value* doubles_ = nullptr;

@@ -13,10 +13,16 @@ class Epidemic {
  public:
   enum class Engine {
     automatic,
-    markov,  ///< For exponential times, at a constant cost for each event.
-    renewal  ///< For all laws, with a queue of events. Under MSIS the last node is infected anew when it
-             ///< cures.
+    /// For exponential times, at a constant cost for each event.
+    markov,
+    /// For all laws, with a queue of events. Under MSIS the last node is infected anew when it cures.
+    renewal
   };
+
+  /// Whether create() takes the first of those.
+  static bool is_markov(const Laws& laws, Engine engine) {
+    return engine != Engine::renewal && laws.are_markovian();
+  }
 
   static std::unique_ptr<Epidemic> create(const Model& model, const Laws& laws,
                                           Engine engine = Engine::automatic);

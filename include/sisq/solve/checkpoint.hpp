@@ -26,9 +26,9 @@ class Checkpoint {
   /// Begins a part of the computation whose stages are counted anew.
   void begin_part(const std::string& name);
 
-  /// Keeps what a whole part found, in place of its stages, or gives it back. Returns false if it is not
-  /// kept.
+  /// Keeps what a whole part found, in place of its stages.
   void keep(const std::string& part, const std::function<void(Archive&)>& results);
+  /// Gives it back. Returns false if it is not kept.
   bool recall(const std::string& part, const std::function<void(Archive&)>& results) const;
 
   /// Removes the file, once the results are safe.

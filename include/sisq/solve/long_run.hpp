@@ -31,11 +31,14 @@ struct WarmStart {
 struct SolveControl {
   Solver method = Solver::ksp;
   double tolerance = 1e-10;
-  int basis_size =
-      0;  ///< GMRES restarts after this many steps. 0 means BiCGStab, which is leaner and as fast.
+  /// GMRES restarts after this many steps. 0 means BiCGStab, which is leaner and as fast.
+  int basis_size = 0;
   WarmStart* warm = nullptr;
   Checkpoint* checkpoint = nullptr;
 };
+
+/// The check of a large solution keeps one entry in this many, as a double.
+constexpr int sample_stride = 37;
 
 /// The vectors that an iterative method holds for one solve.
 int vectors_needed(Solver method, int basis_size);
@@ -56,7 +59,9 @@ struct PassageQuestion {
   Living living = {};
   std::vector<Index> from_states = {};  ///< The means from these are wanted too.
   bool variance = false;
-  Index top_state = -1;  ///< One from which all living states can be reached. Those two need it.
+  /// The longest-lived state, from which all living ones can be reached. `from_states`, `variance` and single
+  /// precision need it.
+  Index top_state = -1;
 };
 
 struct Passage {

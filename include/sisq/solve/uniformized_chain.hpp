@@ -6,8 +6,8 @@
 
 namespace sisq {
 
-/// The iterates x_k = P^k x_0 of P = I + Qᵀ/Λ, in two vectors. No entry of P is negative, so each entry of an
-/// iterate keeps its relative accuracy. What reaches a stopping state is taken out. All is collective.
+/// The iterates x_k = P^k x_0 of P = I + Qᵀ/Λ, in one vector or two. No entry of P is negative, so each entry
+/// of an iterate keeps its relative accuracy. What reaches a stopping state is taken out. All is collective.
 class UniformizedChain {
  public:
   /// Without a `drain`, the healthy state stops the chain unless there is self-infection. In `one_vector` an
@@ -58,5 +58,8 @@ long double log_poisson(Index count, long double mean);
 
 /// The logarithm of a bound on the Poisson probability of more than `count`.
 long double log_poisson_tail(Index count, long double mean);
+
+/// The Poisson probabilities from 0 on, until the rest is below e^`log_rest`.
+std::vector<double> poisson_probabilities(long double mean, long double log_rest);
 
 }  // namespace sisq

@@ -33,11 +33,11 @@ class OrbitSpace : public StateSpace {
   ProductSpace product_;
   Index order_;
   Index padded_order_;
-  std::vector<double>
-      image_strides_;              ///< [class][element]. Doubles hold them exactly, and vectorise everywhere.
+  /// [class][element]. Doubles hold them exactly, and vectorise everywhere.
+  std::vector<double> image_strides_;
   std::vector<int> class_orbits_;  ///< The first class that each can be moved to.
-  std::vector<std::uint64_t>
-      orbits_;  ///< The greatest index, and below it the place of the orbit's size in `sizes_`.
+  /// The greatest index, and below it the place of the orbit's size in `sizes_`.
+  std::vector<std::uint64_t> orbits_;
   std::vector<double> sizes_;
   int bucket_shift_ = 0;
   std::vector<std::uint32_t> buckets_;  ///< The first state of each range of keys.

@@ -11,8 +11,8 @@
 // and the rank count. Rank 0 does the reading and writing, a piece at a time. All functions are collective.
 namespace sisq {
 
-/// Throws unless save_state() can write `copies` states of `graph` beside `path`.
-void check_state_writable(MPI_Comm comm, const std::string& path, const ContactGraph& graph, int copies = 1,
+/// Throws unless save_state() can write a state of `graph` to `path`.
+void check_state_writable(MPI_Comm comm, const std::string& path, const ContactGraph& graph,
                           Precision precision = Precision::float64);
 
 /// Where a state of `graph` goes.

@@ -12,8 +12,8 @@ namespace sisq {
 bool is_complete(const ContactGraph& graph);
 bool is_star(const ContactGraph& graph);
 
-/// F(τ), the mean survival time on K_N from all infected: Σ x_j / j with x_1 = 1 and x_(j+1) = (N − j) τ x_j
-/// + 1.
+/// F(τ), the mean survival time on K_N from all infected: Σ x_j / j,
+/// with x_1 = 1 and x_(j+1) = (N − j) τ x_j + 1.
 Wide complete_survival_time(int nodes, double tau);
 
 /// The same as Σ_j Σ_(r<j) (N − j + r)! τ^r / (j (N − j)!), in N²/2 terms.

@@ -12,6 +12,9 @@ namespace sisq {
 /// Sets `pressure[j]` to β Σ_k a_kj v_k.
 void infection_pressure(const Model& model, std::span<const double> v, std::span<double> pressure);
 
+/// The mean over the nodes.
+double prevalence_of(std::span<const double> v);
+
 struct NimfaSteady {
   std::vector<double> node_probability;
   double error;  ///< An estimate for each node.
@@ -30,8 +33,8 @@ struct NimfaQuestion {
   std::vector<double> start;
   std::vector<double> times;
   const std::vector<double>& steady;
-  double
-      distance;  ///< The spreading time is when the prevalence first is this near the steady one. 0 for none.
+  /// The spreading time is when the prevalence first is this near the steady one. 0 for none.
+  double distance;
   bool keep_nodes;
 };
 

@@ -1,0 +1,66 @@
+#include "analysis/long_lived_part.hpp"
+#include "analysis/simulation_info.hpp"
+#include "sisq/simulate/noisy_peak.hpp"
+#include "sisq/theory/mean_field_threshold.hpp"
+
+namespace sisq {
+
+SimulatedThreshold simulate_threshold(MPI_Comm comm, const Model& model, const Start& seed,
+                                      const SimulationSettings& settings) {
+  const Stopwatch watch;
+  require_threshold(model);
+  const double critical_attempts = nimfa_threshold(model);
+  const Ensemble described(comm, model, seed, settings, 2000);
+  SimulatedThreshold result{{}, tau_for_attempts(settings.laws, critical_attempts).value};
+  Notes notes;
+  std::int64_t changes = 0;
+  std::uint64_t purpose = search_runs;
+  const auto peak = [&](const char* name, const std::function<Measured(const Model&)>& function) {
+    Progress progress(name);
+    try {
+      const Measured x = find_noisy_peak([&](double at) {
+        progress.report(0);
+        return function(model.with_beta(at * result.nimfa * model.rates().delta));
+      });
+      return Measured{x.value * result.nimfa, x.standard_error * result.nimfa};
+    } catch (const BadInput& error) {
+      notes.push_back(concat(name, " is missing: ", error.what()));
+      return Measured{};
+    }
+  };
+
+  result.survival_ratio = peak("survival_ratio", [&](const Model& trial) {
+    const auto mean_from = [&](const Start& start, std::int64_t runs) {
+      SimulationSettings own = settings;
+      own.runs = runs;
+      own.max_events =
+          settings.max_events.value_or(std::max(Index{200'000}, Index{5000} * model.node_count()));
+      Ensemble ensemble(comm, trial, start, own, runs, ++purpose);
+      const Measured mean = statistics_of(measure_passages(ensemble, [](Index /*run*/) { return 0; })).mean;
+      changes += ensemble.state_changes();
+      return mean;
+    };
+    // A few runs show whether the epidemic has become too long-lived to simulate.
+    if (std::isnan(mean_from(Start::all(), 8).value)) return Measured{};
+    const Measured all = mean_from(Start::all(), described.runs());
+    const Measured one = std::isnan(all.value) ? all : mean_from(seed, 10 * described.runs());
+    const double ratio = all.value / one.value;
+    return Measured{ratio,
+                    ratio * std::hypot(all.standard_error / all.value, one.standard_error / one.value)};
+  });
+  result.susceptibility_peak = peak("susceptibility_peak", [&](const Model& trial) {
+    const SimulationSettings pairs{settings.laws, settings.engine,
+                                   std::clamp<std::int64_t>(described.runs() / 250, 4, 1000), settings.seed};
+    const SimulatedPlateau state = plateau_of(comm, trial, pairs, ++purpose);
+    changes += state.info.state_changes;
+    return state.plateau.susceptibility;
+  });
+  if (!settings.laws.are_markovian())
+    notes.emplace_back("under these laws the susceptibility is that of MSIS");
+  result.info = info_of(comm, described, watch, 0);
+  result.info.state_changes = changes;
+  result.info.notes = std::move(notes);
+  return result;
+}
+
+}  // namespace sisq
