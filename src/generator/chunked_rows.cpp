@@ -129,8 +129,11 @@ Spread ChunkedRows::sweep(const Equations& equations, bool ascending, const std:
       for (Index k = begin; k < begin + near_counts_[i]; ++k)
         sum += near_rates_[k] * x[first + near_columns_[k]];
       const bool lives = equations.living.has_level(levels[i]) && (mask == nullptr || mask[i] != 0);
-      const double updated =
-          lives ? sum * (1 / std::max(exit_rates_[i] - equations.shift, negligible_entry)) : 0;
+      double updated = lives ? sum * (1 / std::max(exit_rates_[i] - equations.shift, negligible_entry)) : 0;
+      if (equations.relaxation != 1) {
+        updated = std::clamp(updated + (equations.relaxation - 1) * (updated - x[i]),
+                             updated / most_overshoot, updated * most_overshoot);
+      }
       if (updated > negligible_entry) spread.include(updated / x[i]);
       x[i] = updated;
     }

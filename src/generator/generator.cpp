@@ -37,7 +37,7 @@ double Generator::sweep(const Equations& equations, Vec x, bool measure) const {
     if (vector != nullptr) check_vector(vector);
   }
   double change = 0;
-  for (const bool ascending : {true, false}) {
+  for (const bool ascending : {equations.relaxation == 1, false}) {
     ++applies_;
     const Spread spread = sweep_pass(equations, ascending, measure, x);
     if (measure) change += spread.width_over(comm_);

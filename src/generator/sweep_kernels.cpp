@@ -45,6 +45,14 @@ HWY_INLINE Strip<full> sources(const BlockSweep& sweep, Index offset, const Real
   return sum;
 }
 
+template <bool full, class Vector>
+HWY_INLINE Vector relaxed(Vector old, Vector solved, double overshoot) {
+  using S = Strip<full>;
+  const Vector beyond = hn::MulAdd(S::all(overshoot), hn::Sub(solved, old), solved);
+  return hn::Min(hn::Max(beyond, hn::Mul(solved, S::all(1 / most_overshoot))),
+                 hn::Mul(solved, S::all(most_overshoot)));
+}
+
 /// The vectors of a strip are updated one after another, and the lanes of a vector at once.
 template <bool full, Side side, bool ascending, class Real>
 void sweep_tiles(const Block& block, const BlockSweep& sweep, Real* x, Spread* spread) {
@@ -53,6 +61,7 @@ void sweep_tiles(const Block& block, const BlockSweep& sweep, Real* x, Spread* s
   const Index tile_size = S::tile_size(block.tables);
   const Index size = block.tables.tile_count * tile_size;
   const int nodes = S::tile_digits(block.tables);
+  const double overshoot = sweep.equations.relaxation - 1;
   auto least = S::all(INFINITY);
   auto greatest = S::all(0);
   for (Index done = 0; done < size; done += S::size) {
@@ -70,7 +79,8 @@ void sweep_tiles(const Block& block, const BlockSweep& sweep, Real* x, Spread* s
         sum.v[i] =
             hn::MulAdd(rates.template coupling<side>(node, i), rates.flipped(own, x, node, i), sum.v[i]);
       }
-      own.v[i] = hn::Mul(sum.v[i], times.v[i]);
+      const auto solved = hn::Mul(sum.v[i], times.v[i]);
+      own.v[i] = ascending || overshoot == 0 ? solved : relaxed<full>(own.v[i], solved, overshoot);
     }
     for (int i = 0; spread != nullptr && i < S::vectors; ++i) {
       const auto counts = hn::Gt(own.v[i], S::all(negligible));

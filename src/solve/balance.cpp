@@ -139,8 +139,9 @@ void Balance::update_shift() {
   shift_ = std::max(0.0, std::min(flow_, least_exit) - std::abs(least_exit - flow_) - 1e-9 * least_exit);
 }
 
-double Balance::improve(Vec x) {
+double Balance::improve(Vec x, double relaxation) {
   Equations equations = homogeneous();
+  equations.relaxation = relaxation;
   if (kind_ == Kind::occupancy)
     equations.source = {.weight = flow_, .vector = start_.vector, .point = start_.point};
 

@@ -41,7 +41,7 @@ class Balance {
   double normalise(Vec x);
 
   /// A sweep, then normalise(). Returns by how much the relative changes of the entries differed.
-  double improve(Vec x);
+  double improve(Vec x, double relaxation);
 
   /// The derivative of the balance at `solution` in the direction `t`, which is 0 where that is negligible.
   void linearised(Vec solution, Vec t, Vec result) const;

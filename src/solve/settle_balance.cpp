@@ -13,6 +13,29 @@
 namespace sisq {
 namespace {
 
+/// Over-relaxation nearly halves the sweeps of a chain that is slow to settle. But the lanes of a vector are
+/// updated at once, and a directed chain has complex modes, and either can make it unstable. So it is
+/// taken back in steps when it stops gaining.
+class Relaxation {
+ public:
+  double factor() const { return factors.at(stage_); }
+  bool is_on() const { return factor() > 1; }
+
+  /// `contraction` is that of the last few sweeps. Returns whether the factor changed.
+  bool adapt(double contraction, bool is_idle) {
+    setbacks_ += is_on() && contraction >= 1 ? 1 : 0;
+    if (!(stage_ == 0 ? contraction > 0.5 : is_on() && (is_idle || setbacks_ > 3))) return false;
+    ++stage_;
+    setbacks_ = 0;
+    return true;
+  }
+
+ private:
+  static constexpr std::array factors{1.0, 1.37, 1.18, 1.0};
+  std::size_t stage_ = 0;
+  int setbacks_ = 0;
+};
+
 /// Brings the error of a balance's solution down, as far as the change per sweep tells.
 class Iteration {
  public:
@@ -36,18 +59,25 @@ class Iteration {
     double first = 0;
     for (int idle = 0, steps = 1;; ++steps) {
       between_steps();
-      change_ = balance_.improve(x_);
+      change_ = balance_.improve(x_, relaxation_.factor());
       changes.push_back(change_);
       if (changes.size() > window + 1) changes.pop_front();
-      if (!correction_ && changes.size() > window && change_ > 30 * rounding_ && change_ < 1e-2) {
-        const double contraction = std::pow(change_ / changes.front(), 1.0 / window);
-        amplification_ = 1 / std::max(1 - contraction, 1e-9);
+      const bool is_measured = !correction_ && changes.size() > window;
+      const double contraction = std::pow(change_ / changes.front(), 1.0 / window);
+      if (is_measured && change_ > 30 * rounding_ && change_ < 1e-2 &&
+          (contraction < 0.99 || !relaxation_.is_on())) {
+        amplification_ = std::max(1 / std::max(1 - contraction, 1e-9), relaxation_.is_on() ? 4.0 : 1.0);
       }
       if ((steps > 1 && error() <= target) || change_ <= rounding_) return true;
       idle = change_ < 0.7 * best ? 0 : idle + 1;
       if (idle == 0) best = change_;
       const bool corrects = correction_ && (change_ < 0.5 || steps > 40);
       const int patience = corrects && steps <= 40 ? 3 : change_ < 1e3 * rounding_ ? 10 : corrects ? 6 : 300;
+      if (is_measured && relaxation_.adapt(contraction, idle >= std::min(patience, 30))) {
+        changes.clear();
+        idle = 0;
+        best = INFINITY;
+      }
       if (idle > patience || std::isnan(change_)) return false;
       if (corrects) {
         const double reduction = std::max(0.7 * target / amplification_, rounding_ / 4) / change_;
@@ -89,6 +119,7 @@ class Iteration {
   Vec x_;
   double rounding_;
   std::optional<Correction> correction_;
+  Relaxation relaxation_;
   double change_ = INFINITY;
   double amplification_ = 4;  ///< The error over the change per sweep.
   double fraction_ = 0;

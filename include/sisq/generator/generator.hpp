@@ -50,8 +50,8 @@ class Generator {
 
   virtual Census census(Vec x) const = 0;
 
-  /// Symmetric Gauss-Seidel in place: two passes, up the states and down. With `measure`, returns by how much
-  /// the relative changes of the entries differed.
+  /// Gauss-Seidel in place: a pass up the states and one down, or with relaxation two down, as only that
+  /// gains from it. With `measure`, returns by how much the relative changes of the entries differed.
   double sweep(const Equations& equations, Vec x, bool measure = false) const;
 
   virtual LevelFlows level_flows(Vec x) const = 0;

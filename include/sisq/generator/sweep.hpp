@@ -41,7 +41,12 @@ struct Equations {
   Living living;
   Source source = {};
   double shift = 0;
+  /// Above 1, a sweep moves each entry that many times as far, within a factor `most_overshoot` of its
+  /// solution. That keeps it positive, and makes the sweep nonlinear.
+  double relaxation = 1;
 };
+
+constexpr double most_overshoot = 1.25;
 
 /// Entries below this are too near underflow to have all their digits.
 constexpr double negligible_entry = 1e-280;
