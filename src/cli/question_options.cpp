@@ -50,8 +50,8 @@ TransientOptions read_transient_options(Driver& driver) {
   read.times = options.list({"-times", "LIST", "the output times; many cost no more than the last"})
                    .value_or(read.times);
   read.method = options
-                    .choice<Propagator>("-method", {"auto", "krylov", "uniformization", "chebyshev", "leja"},
-                                        "auto is krylov if an -mfn_ option is given; leja takes 1.2 vectors")
+                    .choice_up_to(Propagator::leja, "-method",
+                                  "auto is krylov if an -mfn_ option is given; leja takes 1.2 vectors")
                     .value_or(read.method);
   if (read.method == Propagator::automatic && Options::any_with_prefix("-mfn_"))
     read.method = Propagator::krylov;
@@ -68,8 +68,8 @@ SolverOptions read_solver_options(Driver& driver) {
   Options& options = driver.options();
   SolverOptions read{.warm = driver.warm_start()};
   read.method = options
-                    .choice<Solver>("-method", {"auto", "direct", "ksp", "sweeps"},
-                                    "auto is ksp if a -ksp_ or -pc_ option is given; sweeps takes one vector")
+                    .choice_up_to(Solver::sweeps, "-method",
+                                  "auto is ksp if a -ksp_ or -pc_ option is given; sweeps takes one vector")
                     .value_or(read.method);
   if (read.method == Solver::automatic &&
       (Options::any_with_prefix("-ksp_") || Options::any_with_prefix("-pc_")))

@@ -18,7 +18,7 @@ constexpr int largest_dense = 200;
 void multiply(const ContactGraph& graph, Vec input, Vec output) {
   const ReadView x(input);
   const WriteView y(output);
-  const bool plain = graph.part_count() == graph.node_count();
+  const bool plain = graph.parts_are_nodes();
   for (int part = 0; part < graph.part_count(); ++part) {
     double sum = 0;
     for (const Link& link : graph.links_from(part)) {

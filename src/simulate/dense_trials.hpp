@@ -24,7 +24,7 @@ class DenseTrials {
   /// all.
   static bool suit(const Model& model) {
     const ContactGraph& graph = model.graph();
-    return !graph.weighted() && graph.part_count() == graph.node_count() && graph.link_count() > 0 &&
+    return !graph.weighted() && graph.parts_are_nodes() && graph.link_count() > 0 &&
            model.rates().node_delta.empty() && model.tau() > 1e-4 && model.tau() < 1e2 &&
            !model.has_self_infection();
   }

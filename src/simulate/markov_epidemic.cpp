@@ -19,7 +19,7 @@ class MarkovEpidemic final : public Epidemic {
   explicit MarkovEpidemic(const Model& model)
       : Epidemic(model.node_count()),
         graph_(model.graph()),
-        is_plain_(!graph_.weighted() && graph_.part_count() == graph_.node_count()),
+        is_plain_(!graph_.weighted() && graph_.parts_are_nodes()),
         fewest_infected_(model.variant() == Variant::msis ? 1 : 0),
         self_infection_(model) {
     nodes_.reserve(model.node_count());

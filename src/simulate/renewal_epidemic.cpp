@@ -127,7 +127,7 @@ class RenewalEpidemic final : public Epidemic {
     const double beta = model_.rates().beta;
     const ContactGraph& graph = model_.graph();
     if (beta == 0) return;
-    if (!graph.weighted() && (has_parts_ || laws_.infection.kind() != Law::Kind::gamma))
+    if (!graph.weighted() && (!parts_are_nodes_ || laws_.infection.kind() != Law::Kind::gamma))
       return start_like_links(node, period);
     graph.for_each_target(node, [&](int target, double weight) {
       const double mean_gap = 1 / (beta * weight);
@@ -143,7 +143,7 @@ class RenewalEpidemic final : public Epidemic {
     const double chance = laws_.infection.cdf(period / mean_gap);
     if (chance == 0) return;
     const double links_per_attempt = -1 / std::log1p(-chance);
-    const bool is_plain = !has_parts_;
+    const bool is_plain = parts_are_nodes_;
     double skip = stream_.draw(Law()) * links_per_attempt;
     for (const Link& link : graph.links_from(is_plain ? node : graph.part_of(node))) {
       const double reach = is_plain ? 1 : graph.reach(link);
@@ -158,7 +158,7 @@ class RenewalEpidemic final : public Epidemic {
   }
 
   Model model_;
-  bool has_parts_ = model_.graph().part_count() < model_.node_count();
+  bool parts_are_nodes_ = model_.graph().parts_are_nodes();
   Laws laws_;
   SelfInfection self_infection_;
   std::vector<double> cured_at_;

@@ -96,7 +96,6 @@ class Iteration {
     for (int step = 0; helps && step < 400; ++step) {
       const double moved = correction_->apply(1e-4);
       balance_.normalise(x_);
-
       if (moved < 1e-3) break;
     }
     balance_.be_cautious(false);

@@ -69,7 +69,7 @@ struct SteadyEquations {
 
 void infection_pressure(const Model& model, std::span<const double> v, std::span<double> pressure) {
   const ContactGraph& graph = model.graph();
-  const bool is_plain = graph.part_count() == graph.node_count();
+  const bool is_plain = graph.parts_are_nodes();
   std::vector<double> of_part(is_plain ? 0 : graph.part_count());
   std::fill(pressure.begin(), pressure.end(), 0);
   for (int part = 0; part < graph.part_count(); ++part) {

@@ -49,6 +49,14 @@ class Options {
     return place ? std::optional(static_cast<Enum>(*place)) : std::nullopt;
   }
 
+  /// The same for an enumeration with a `name_of`, from its first enumerator to `last`.
+  template <class Enum>
+  std::optional<Enum> choice_up_to(Enum last, const std::string& name, const std::string& meaning) {
+    std::vector<std::string> names;
+    for (int i = 0; i <= static_cast<int>(last); ++i) names.push_back(name_of(static_cast<Enum>(i)));
+    return choice<Enum>(name, names, meaning);
+  }
+
   /// Whether any option begins with `prefix`, as in "-mfn_".
   static bool any_with_prefix(const std::string& prefix);
 

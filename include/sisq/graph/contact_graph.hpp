@@ -50,6 +50,8 @@ class ContactGraph {
   double weight(int source, int target) const;
 
   int part_count() const;
+  /// Whether each part is one node, so that the two share their numbers.
+  bool parts_are_nodes() const { return part_count() == node_count(); }
   int part_of(int node) const;
   int first_node(int part) const;
   int part_size(int part) const { return first_node(part + 1) - first_node(part); }
