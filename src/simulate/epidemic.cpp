@@ -12,6 +12,7 @@ std::unique_ptr<Epidemic> Epidemic::create(const Model& model, const Laws& laws,
 void Epidemic::begin(std::span<const int> infected, RandomStream stream, std::int64_t most_events) {
   stream_ = stream;
   time_ = 0;
+  waits_ = 1;
   events_left_ = most_events;
   jump_to(infected);
 }

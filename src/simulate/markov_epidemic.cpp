@@ -40,7 +40,9 @@ class MarkovEpidemic final : public Epidemic {
       if (!is_plain_) link_choice_.add_list(std::move(weights));
     }
     form_groups();
-    if (DenseTrials::suit(model)) dense_trials_ = std::make_unique<DenseTrials>(model);
+    if (!DenseTrials::suit(model)) return;
+    dense_trials_ = std::make_unique<DenseTrials>(model);
+    mean_wait_ = dense_trials_->mean_gap();
   }
 
   bool advance(double until) override {
@@ -65,23 +67,41 @@ class MarkovEpidemic final : public Epidemic {
   }
 
  private:
+  void spend_waits() {
+    time_ = time();
+    waits_ = 1;
+    horizon_ = NAN;
+  }
+
+  /// Finds the product of waits at which time `until` is reached, or at which the product nears underflow.
+  void aim_at(double until) {
+    spend_waits();
+    horizon_ = until;
+    least_waits_ = std::max(std::exp((time_ - until) / mean_wait_), 1e-200);
+  }
+
   bool advance_dense(double until) {
     DenseTrials& trials = *dense_trials_;
+    if (until != horizon_) aim_at(until);
     while (events_left_ > 0) {
-      // The waiting times of several trials add up to the logarithm of one product.
-      double product = 1;
+      double product = waits_;
       DenseTrials::Trial trial{};
       bool changes = false;
-      for (; !changes && product > 1e-200; --events_left_) {
+      do {
         trial = trials.next(stream_, product);
+        --events_left_;
         changes =
             (static_cast<int>(is_infected(trial.source)) >
              (static_cast<int>(is_infected(trial.target)) & static_cast<int>(trial.source != trial.target)));
-      }
-      time_ -= std::log(product) * trials.mean_gap();
-      if (!(time_ < until)) {
-        time_ = until;
-        return false;
+      } while (!changes && product > least_waits_);
+      waits_ = product;
+      if (product <= least_waits_) {
+        aim_at(until);
+        if (!(time_ < until)) {
+          time_ = until;
+          horizon_ = NAN;
+          return false;
+        }
       }
       if (changes && (infected_count() > fewest_infected_ || trial.source != trial.target))
         return flip(trial.target);
@@ -186,6 +206,7 @@ class MarkovEpidemic final : public Epidemic {
 
   void forget_all() override {
     is_dense_ = false;
+    spend_waits();
     if (dense_trials_) dense_trials_->forget();
     for (Group& group : groups_) group.infected = 0;
   }
@@ -205,6 +226,8 @@ class MarkovEpidemic final : public Epidemic {
   std::vector<Group> groups_;
   std::vector<int> members_;
   std::unique_ptr<DenseTrials> dense_trials_;
+  double horizon_ = NAN;  ///< The time that `least_waits_` was found for.
+  double least_waits_ = 0;
   bool is_dense_ = false;  ///< While it is, the groups' members are not kept up.
 };
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <memory>
 #include <span>
 
@@ -38,7 +39,7 @@ class Epidemic {
   /// events have run out. If nothing can happen any more, it moves to `until` at once.
   virtual bool advance(double until) = 0;
 
-  double time() const { return time_; }
+  double time() const { return waits_ == 1 ? time_ : time_ - mean_wait_ * std::log(waits_); }
   int infected_count() const { return count_; }
   bool is_infected(int node) const { return infected_[node] != 0; }
   int changed_node() const { return changed_node_; }
@@ -65,6 +66,10 @@ class Epidemic {
 
   RandomStream stream_{0, 0, 0};
   double time_ = 0;
+  /// Exponential waiting times of mean `mean_wait_` that have passed since `time_`, as the product of their
+  /// uniform numbers. The logarithm is taken only when the time is asked for.
+  double waits_ = 1;
+  double mean_wait_ = 0;
   std::int64_t events_left_ = 0;
 
  private:
