@@ -31,8 +31,7 @@ Course measure_course(Ensemble& ensemble, const std::vector<double>& times, bool
     for (Index run = runs.begin; run < runs.end; ++run) {
       Epidemic& epidemic = ensemble.begin(run);
       for (std::size_t j = 0; j < times.size(); ++j) {
-        while (epidemic.advance(std::min(times[j], ensemble.settings().max_time))) {
-        }
+        epidemic.run_to(std::min(times[j], ensemble.settings().max_time));
         if (epidemic.time() < times[j]) break;
         const double count = epidemic.infected_count();
         const double rate = extinction_rate(epidemic, model, self_infection);

@@ -58,6 +58,9 @@ class DenseTrials {
     return batch_[used_++].first;
   }
 
+  /// Lets next() give the last trial once more.
+  void put_back() { --used_; }
+
   /// Drops the trials drawn ahead, so that a path depends on its own stream alone.
   void forget() { used_ = ready_ = 0; }
 

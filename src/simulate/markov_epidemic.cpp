@@ -56,6 +56,12 @@ class MarkovEpidemic final : public Epidemic {
     return is_dense_ ? advance_dense(until) : advance_sparse(until);
   }
 
+  void run_to(double until) override {
+    while (advance(until)) {
+      if (is_dense_) take_safe_trials();
+    }
+  }
+
   std::vector<int> infected_nodes() const override {
     std::vector<int> nodes;
     for (int node = 0; is_dense_ && node < std::ssize(nodes_); ++node) {
@@ -67,6 +73,33 @@ class MarkovEpidemic final : public Epidemic {
   }
 
  private:
+  bool takes_effect(DenseTrials::Trial trial) const {
+    return static_cast<int>(is_infected(trial.source)) >
+           (static_cast<int>(is_infected(trial.target)) & static_cast<int>(trial.source != trial.target));
+  }
+
+  /// Takes the trials that can reach neither the horizon, nor the cap on events, nor so few infected nodes
+  /// that the rules change. Whether one takes effect cannot be predicted, so that is no branch here.
+  void take_safe_trials() {
+    DenseTrials& trials = *dense_trials_;
+    const Index safe = std::min<Index>(events_left_ - 1, infected_count() - std::ssize(nodes_) / 10 - 2);
+    const double least = least_waits_;
+    double waits = waits_;
+    Index taken = 0;
+    for (; taken < safe; ++taken) {
+      double product = waits;
+      const DenseTrials::Trial trial = trials.next(stream_, product);
+      if (product <= least) {
+        trials.put_back();
+        break;
+      }
+      waits = product;
+      flip_if(takes_effect(trial), trial.target);
+    }
+    waits_ = waits;
+    events_left_ -= taken;
+  }
+
   void spend_waits() {
     time_ = time();
     waits_ = 1;
@@ -90,9 +123,7 @@ class MarkovEpidemic final : public Epidemic {
       do {
         trial = trials.next(stream_, product);
         --events_left_;
-        changes =
-            (static_cast<int>(is_infected(trial.source)) >
-             (static_cast<int>(is_infected(trial.target)) & static_cast<int>(trial.source != trial.target)));
+        changes = takes_effect(trial);
       } while (!changes && product > least_waits_);
       waits_ = product;
       if (product <= least_waits_) {

@@ -39,6 +39,12 @@ class Epidemic {
   /// events have run out. If nothing can happen any more, it moves to `until` at once.
   virtual bool advance(double until) = 0;
 
+  /// Advances until that returns false, along the same path. It is faster, as it need not stop on the way.
+  virtual void run_to(double until) {
+    while (advance(until)) {
+    }
+  }
+
   double time() const { return waits_ == 1 ? time_ : time_ - mean_wait_ * std::log(waits_); }
   int infected_count() const { return count_; }
   bool is_infected(int node) const { return infected_[node] != 0; }
@@ -53,11 +59,17 @@ class Epidemic {
 
   /// Records a change of state.
   bool flip(int node) {
-    count_ += 1 - 2 * infected_[node];
-    infected_[node] ^= 1;
+    flip_if(true, node);
     changed_node_ = node;
-    ++state_changes_;
     return true;
+  }
+
+  /// The same without a branch, and without naming the node in changed_node().
+  void flip_if(bool changes, int node) {
+    const int change = static_cast<int>(changes);
+    count_ += change * (1 - 2 * infected_[node]);
+    infected_[node] ^= change;
+    state_changes_ += change;
   }
 
   virtual void forget_all() = 0;
