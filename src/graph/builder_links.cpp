@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "graph/graph_builder.hpp"
+#include "graph/sort_by_source.hpp"
 #include "sisq/io/table.hpp"
 
 namespace sisq {
@@ -17,6 +18,7 @@ double GraphBuilder::weight_of(std::string_view text, std::size_t line) const {
 void GraphBuilder::add_link(int source, int target, double weight, std::size_t line, Direction direction) {
   if (listings_.size() == max_listed_links)
     throw LimitExceeded(file.where(line), "more than ", max_listed_links, " links");
+  if (listings_.size() == listings_.capacity()) reserve_huge_pages(listings_, 4 * listings_.size());
   listings_.push_back({{source, target, options.use_weights || weight == 0 ? weight : 1},
                        static_cast<std::uint32_t>(line),
                        direction});
@@ -51,11 +53,13 @@ bool GraphBuilder::settle_directions() {
 }
 
 std::vector<Link> GraphBuilder::merge_repeats(bool directed) {
-  std::stable_sort(listings_.begin(), listings_.end(), [](const Listing& a, const Listing& b) {
-    return std::tie(a.link.source, a.link.target, a.line) < std::tie(b.link.source, b.link.target, b.line);
-  });
+  sort_by_source(
+      listings_, node_count(), [](const Listing& listing) { return listing.link.source; },
+      [](const Listing& a, const Listing& b) {
+        return std::tie(a.link.target, a.line) < std::tie(b.link.target, b.line);
+      });
   std::vector<Link> links;
-  links.reserve(listings_.size());
+  reserve_huge_pages(links, (directed ? 1 : 2) * listings_.size());  // The graph adds the way back.
   std::size_t first_line = 0;
   for (const auto& [link, line, direction] : listings_) {
     if (links.empty() || links.back().source != link.source || links.back().target != link.target) {

@@ -4,6 +4,7 @@
 #include <unordered_set>
 
 #include "graph/graph_builder.hpp"
+#include "petsc/huge_vector.hpp"
 #include "sisq/io/table.hpp"
 
 namespace sisq {
@@ -38,7 +39,11 @@ bool GraphBuilder::has_node(std::string_view id) const {
 
 int GraphBuilder::add_node(std::string_view id, std::size_t line) {
   const int number = small_number(id);
-  if (number >= std::ssize(by_number_)) by_number_.resize(std::min(2 * number + 1, 10'000'000), -1);
+  if (number >= std::ssize(by_number_)) {
+    const int size = std::min(2 * number + 1, 10'000'000);
+    reserve_huge_pages(by_number_, size);
+    by_number_.resize(size, -1);
+  }
   if (number >= 0 && by_number_[number] >= 0) return by_number_[number];
   if (const auto known = number < 0 ? by_text_.find(id) : by_text_.end(); known != by_text_.end())
     return known->second;

@@ -6,6 +6,7 @@
 #include <numeric>
 #include <tuple>
 
+#include "graph/sort_by_source.hpp"
 #include "sisq/graph/boost_graph.hpp"
 #include "sisq/io/text.hpp"
 #include "sisq/petsc/error.hpp"
@@ -37,7 +38,7 @@ void check_link(const Link& link, int parts, bool loops_allowed) {
 
 void store_links(Storage& storage, int parts, std::vector<Link> links, bool directed) {
   const std::size_t given = links.size();
-  if (!directed) links.reserve(2 * given);
+  if (!directed) reserve_huge_pages(links, 2 * given);
   for (std::size_t i = 0; i < given; ++i) {
     const Link link = links[i];
     check_link(link, parts, !storage.first_nodes.empty());
@@ -45,7 +46,8 @@ void store_links(Storage& storage, int parts, std::vector<Link> links, bool dire
     storage.weighted |= link.weight != 1;
   }
   const auto before = [](const Link& a, const Link& b) { return ends(a) < ends(b); };
-  std::sort(links.begin(), links.end(), before);
+  sort_by_source(
+      links, parts, [](const Link& link) { return link.source; }, before);
   for (std::size_t i = 0; i < links.size(); ++i) {
     const Link& link = links[i];
     if (i > 0 && ends(links[i - 1]) == ends(link)) {
