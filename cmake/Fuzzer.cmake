@@ -1,6 +1,6 @@
 # The readers alone, instrumented for libFuzzer. It needs Clang.
 file(GLOB sisq_fuzzed_sources src/graph/*.cpp src/model/node_rates.cpp src/petsc/error.cpp src/petsc/collective.cpp
-  src/io/cut_line.cpp src/io/encoding.cpp src/io/table.cpp src/io/text.cpp src/io/text_file.cpp)
+  src/petsc/aligned_array.cpp src/io/cut_line.cpp src/io/encoding.cpp src/io/table.cpp src/io/text.cpp src/io/text_file.cpp)
 list(FILTER sisq_fuzzed_sources EXCLUDE REGEX "automorphisms|components|datasets|degrees|distances|families|load_graph|spectral|twins")
 add_executable(sisq_fuzzer tests/fuzz/read_graph_fuzzer.cpp ${sisq_fuzzed_sources})
 target_compile_features(sisq_fuzzer PRIVATE cxx_std_20)
