@@ -16,12 +16,14 @@ void require(Accuracy accuracy, const SolveControl& control, const Generator& ge
   else if (control.method == Solver::sweeps)
     remedies.emplace_back("-method ksp");
   if (!is_direct) remedies.emplace_back("-method direct (up to about 14 nodes)");
+  const bool is_at_floor = generator.precision() == Precision::float32 && accuracy.error < 2e-5;
   throw NotConverged(
       "the solve stalled at a relative error of ", format_number(std::min(accuracy.error, 1.0), 2),
       ", above the tolerance of ", control.tolerance,
-      is_direct ? ", because the problem amplifies rounding"
-                : ". The usual cause is a second slow mode, as where long-lived communities are weakly "
-                  "linked or not at all",
+      is_direct     ? ", because the problem amplifies rounding"
+      : is_at_floor ? ", because single precision goes no further"
+                    : ". The usual cause is a second slow mode, as where long-lived communities are weakly "
+                      "linked or not at all",
       remedies.empty() ? "" : "; try ", join(remedies, " or "));
 }
 

@@ -58,3 +58,8 @@ def test_survival_from_the_saved_metastable_state_is_exponential(sisq):
 def test_little_memory_selects_the_one_vector_path(sisq):
     plan = sisq.result("survival -graph ring:28 -symmetry none -tau 1 -dry_run -memory_limit 3G")
     assert plan["method"] == "sweeps" and plan["planned_memory_bytes"] < 9 * 2**28 + 3e8
+
+
+def test_a_stall_in_single_precision_names_the_precision(sisq):
+    message = sisq.refusal("survival -graph ws:16,4,0.3 -tau_rel 2 -precision single -tol 1e-6", status=4)
+    assert "single precision goes no further" in message and "slow mode" not in message
