@@ -2,8 +2,6 @@
 
 #include "sisq/graph/components.hpp"
 
-#include "sisq/graph/components.hpp"
-
 namespace sisq {
 namespace {
 

@@ -8,7 +8,6 @@ void check_reachable(const Model& model, const Start& start, int target) {
     throw BadInput("-target must lie between 1 and the ", model.node_count(), " nodes, not ", target);
   const std::vector<int> infected = start.candidates(graph);
   const std::vector<int> at_risk = model.nodes_at_risk(infected);
-  const bool is_one_set = start.is_one_set();
   const int level = start.level(graph);
   const bool is_saved = start.kind() == Start::Kind::saved;
   const auto never_cures = [&](int node) { return model.curing_rate(node) == 0; };
@@ -22,7 +21,8 @@ void check_reachable(const Model& model, const Start& start, int target) {
   std::vector<bool> may_remain(model.node_count());
   for (const int node : target > 2 ? at_risk : infected) may_remain[node] = true;
   std::vector<int> incurable;
-  if (is_one_set) std::copy_if(infected.begin(), infected.end(), std::back_inserter(incurable), never_cures);
+  if (start.is_one_set())
+    std::copy_if(infected.begin(), infected.end(), std::back_inserter(incurable), never_cures);
   for (const std::vector<int>& component : model.strong_components()) {
     if (std::ssize(component) >= target ||
         std::none_of(component.begin(), component.end(), [&](int node) { return may_remain[node]; }))

@@ -109,7 +109,6 @@ SpreadingResult by_stability_time(MPI_Comm comm, const Model& model, const Start
   const Footprint footprint =
       is_pathwise ? Footprint{5 + static_cast<double>(options.times.size()), 2} : Footprint{2};
   Plan plan(comm, model, settings, {.passes = 1000, .least = footprint});
-
   plan.commit("uniformization", footprint,
               is_pathwise && !options.times.empty() ? "fewer -times, each of which takes a vector" : "");
   if (settings.dry_run) return {plan.info()};

@@ -17,9 +17,7 @@ BlockExchange::BlockExchange(MPI_Comm comm, const Blocking& blocking,
       block_size_(blocking.block_size()),
       block_bytes_(static_cast<int>(blocking.block_bytes())) {
   const IndexRange owned = blocking.owned_blocks();
-
   const int rank = rank_of(comm);
-
   std::size_t most_per_step = 0;
   for (Index i = 0; i < owned.size(); ++i) {
     const std::size_t earlier = receives_.size();
@@ -59,13 +57,12 @@ IndexRange BlockExchange::of_step(const std::vector<Message>& messages, Index st
 
 void BlockExchange::start(Index step, const BlockLocator& local) {
   std::vector<MPI_Request>& requests = requests_[step % 2];
-  const int bytes = block_bytes_;
   const IndexRange arriving = of_step(receives_, step);
   for (Index i = arriving.begin; i < arriving.end; ++i) {
     Message& message = receives_[i];
     const bool is_near = shared_->reaches(message.rank);
     MPI_Irecv(is_near ? static_cast<void*>(&message.slot) : buffer_for(step, i - arriving.begin),
-              is_near ? sizeof(int) : bytes, MPI_BYTE, message.rank, message.tag, comm_,
+              is_near ? sizeof(int) : block_bytes_, MPI_BYTE, message.rank, message.tag, comm_,
               &requests.emplace_back());
   }
   const IndexRange leaving = of_step(sends_, step);
@@ -73,8 +70,8 @@ void BlockExchange::start(Index step, const BlockLocator& local) {
     const Message& message = sends_[i];
     const void* block = local(message.local_block);
     const bool is_near = shared_->reaches(message.rank);
-    if (is_near) shared_->write(message.slot, block, bytes, message.rank, earlier_steps_ + step);
-    MPI_Isend(is_near ? &message.slot : block, is_near ? sizeof(int) : bytes, MPI_BYTE, message.rank,
+    if (is_near) shared_->write(message.slot, block, block_bytes_, message.rank, earlier_steps_ + step);
+    MPI_Isend(is_near ? &message.slot : block, is_near ? sizeof(int) : block_bytes_, MPI_BYTE, message.rank,
               message.tag, comm_, &requests.emplace_back());
   }
 }

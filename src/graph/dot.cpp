@@ -31,7 +31,6 @@ class DotReader {
         const std::string value = tokens_.accept("=") ? tokens_.value() : "";
         if (names_weight(key, builder_.options)) attributes.weight = value;
         if (key == "dir") attributes.direction = lower_case(value);
-
         if (!tokens_.accept(",")) tokens_.accept(";");
       }
     }

@@ -46,9 +46,8 @@ class MarkovEpidemic final : public Epidemic {
   }
 
   bool advance(double until) override {
-    const auto nodes = std::ssize(nodes_);
-    if (!is_dense_ && dense_trials_ && 5 * Index{infected_count()} > nodes) is_dense_ = true;
-    if (is_dense_ && 10 * Index{infected_count()} <= nodes) {
+    if (!is_dense_ && dense_trials_ && 5 * Index{infected_count()} > std::ssize(nodes_)) is_dense_ = true;
+    if (is_dense_ && infected_count() <= sparse_count()) {
       const std::vector<int> infected = infected_nodes();
       forget_all();
       for (const int node : infected) start_clocks(node);
@@ -73,6 +72,9 @@ class MarkovEpidemic final : public Epidemic {
   }
 
  private:
+  /// With this many infected nodes or fewer, the dense trials are given up.
+  Index sparse_count() const { return std::ssize(nodes_) / 10; }
+
   bool takes_effect(DenseTrials::Trial trial) const {
     return static_cast<int>(is_infected(trial.source)) >
            (static_cast<int>(is_infected(trial.target)) & static_cast<int>(trial.source != trial.target));
@@ -82,7 +84,7 @@ class MarkovEpidemic final : public Epidemic {
   /// that the rules change. Whether one takes effect cannot be predicted, so that is no branch here.
   void take_safe_trials() {
     DenseTrials& trials = *dense_trials_;
-    const Index safe = std::min<Index>(events_left_ - 1, infected_count() - std::ssize(nodes_) / 10 - 2);
+    const Index safe = std::min<Index>(events_left_ - 1, infected_count() - sparse_count() - 2);
     const double least = least_waits_;
     double waits = waits_;
     Index taken = 0;

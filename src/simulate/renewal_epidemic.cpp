@@ -4,7 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "simulate/alias_table.hpp"
 #include "simulate/engines.hpp"
 #include "simulate/self_infection.hpp"
 
@@ -143,12 +142,11 @@ class RenewalEpidemic final : public Epidemic {
     const double chance = laws_.infection.cdf(period / mean_gap);
     if (chance == 0) return;
     const double links_per_attempt = -1 / std::log1p(-chance);
-    const bool is_plain = parts_are_nodes_;
     double skip = stream_.draw(Law()) * links_per_attempt;
-    for (const Link& link : graph.links_from(is_plain ? node : graph.part_of(node))) {
-      const double reach = is_plain ? 1 : graph.reach(link);
+    for (const Link& link : graph.links_from(parts_are_nodes_ ? node : graph.part_of(node))) {
+      const double reach = parts_are_nodes_ ? 1 : graph.reach(link);
       for (; skip < reach; skip = std::floor(skip) + 1 + stream_.draw(Law()) * links_per_attempt) {
-        int target = is_plain ? link.target : graph.first_node(link.target) + static_cast<int>(skip);
+        int target = parts_are_nodes_ ? link.target : graph.first_node(link.target) + static_cast<int>(skip);
         if (link.source == link.target && target >= node) ++target;
         queue_attempt({time_ + mean_gap * laws_.infection.quantile(chance * stream_.uniform()), mean_gap,
                        node, target});

@@ -21,9 +21,7 @@ Settings single(double tolerance) {
 
 TEST(SinglePrecision, PropagatorsStayWithinTheirBounds) {
   for (unsigned seed = 0; seed < 6; ++seed) {
-    const Model model = random_model(
-        8, 0.3 * (1 + seed % 4), seed,
-        {seed % 2 == 0, true, seed % 3 == 0 ? 0.05 : 0, seed == 5 ? Variant::msis : Variant::sis});
+    const Model model = varied_model(8, seed);
     const std::vector<long double> exact = dense_propagate(model, point_mass(model, 0b101), 2);
     for (const Propagator method : {Propagator::leja, Propagator::uniformization, Propagator::chebyshev}) {
       SCOPED_TRACE(concat(name_of(method), ", seed ", seed));

@@ -24,9 +24,7 @@ std::vector<double> saved(const std::string& path) {
 
 TEST(Transient, EveryMethodStaysWithinItsStatedError) {
   for (unsigned seed = 0; seed < 8; ++seed) {
-    const Model model = random_model(
-        7, 0.3 * (1 + seed % 4), seed,
-        {seed % 2 == 0, true, seed % 3 == 0 ? 0.05 : 0, seed == 5 ? Variant::msis : Variant::sis});
+    const Model model = varied_model(7, seed);
     const std::vector<double> times{2.5, 0, 0.3};
     std::vector<std::vector<long double>> exact(3);
     for (int j = 0; j < 3; ++j) exact[j] = dense_propagate(model, point_mass(model, 0b1001), times[j]);

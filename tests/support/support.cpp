@@ -9,6 +9,12 @@
 
 namespace sisq::test {
 
+Model varied_model(int nodes, unsigned seed) {
+  return random_model(
+      nodes, 0.3 * (1 + seed % 4), seed,
+      {seed % 2 == 0, true, seed % 3 == 0 ? 0.05 : 0, seed == 5 ? Variant::msis : Variant::sis});
+}
+
 Model random_model(int nodes, double beta, unsigned seed, Features features) {
   return random_twin_model(std::vector<int>(nodes, 1), beta, seed, features);
 }

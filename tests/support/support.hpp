@@ -20,6 +20,9 @@ struct Features {
   Variant variant = Variant::sis;
 };
 
+/// A random model whose rate, direction, self-infection and variant all change with the seed.
+Model varied_model(int nodes, unsigned seed);
+
 Model random_model(int nodes, double beta, unsigned seed, Features features = {});
 
 /// The same, with node i replaced by `sizes[i]` twins, which in every other class infect each other.
