@@ -37,6 +37,10 @@ target_link_libraries(sisq
   PUBLIC PkgConfig::SISQ_SLEPC PkgConfig::SISQ_PETSC MPI::MPI_CXX Boost::headers
   PRIVATE PkgConfig::SISQ_HDF5 PkgConfig::SISQ_HIGHWAY PkgConfig::SISQ_NAUTY EXPAT::EXPAT ICU::uc ZLIB::ZLIB nlohmann_json::nlohmann_json)
 set_source_files_properties(src/petsc/session.cpp PROPERTIES COMPILE_DEFINITIONS SISQ_VERSION="${PROJECT_VERSION}")
+# Most of the time to compile a file goes into these.
+set(sisq_common_headers <algorithm> <array> <chrono> <cmath> <functional> <map> <memory> <numeric> <optional> <span>
+  <sstream> <string> <variant> <vector> <petscmat.h>)
+target_precompile_headers(sisq PRIVATE ${sisq_common_headers})
 # The kernels keep their tiles in arrays of vectors, which Highway's scalable targets cannot form.
 target_compile_definitions(sisq PRIVATE
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")

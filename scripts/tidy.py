@@ -8,6 +8,7 @@ import concurrent.futures
 import json
 import os
 import pathlib
+import re
 import shlex
 import subprocess
 import sys
@@ -29,7 +30,8 @@ def tidy(path: pathlib.Path, entries: list[dict[str, str]]) -> bool:
     path.write_text("".join(f'#include "{entry["file"]}"  // NOLINT\n' for entry in entries))
     flags: list[str] = []
     for command in {entry["command"].split(" -o ")[0] for entry in entries}:
-        flags += shlex.split(command)[1:]
+        # Clang cannot read the header that GCC has precompiled.
+        flags += shlex.split(re.sub(r"-include \S*cmake_pch\S*", "", command))[1:]
     done = subprocess.run(["clang-tidy", "--quiet", f"--config-file={ROOT}/.clang-tidy", str(path), "--", *flags],
                           stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
     if done.returncode != 0:
@@ -40,7 +42,8 @@ def tidy(path: pathlib.Path, entries: list[dict[str, str]]) -> bool:
 def main(build: pathlib.Path) -> int:
     units = collections.defaultdict(list)
     for entry in json.loads((build / "compile_commands.json").read_text()):
-        units[build / f"tidy-{unit_of(pathlib.Path(entry['file']))}.cpp"].append(entry)
+        if "cmake_pch" not in entry["file"]:
+            units[build / f"tidy-{unit_of(pathlib.Path(entry['file']))}.cpp"].append(entry)
     largest_first = sorted(units, key=lambda path: -len(units[path]))
     with concurrent.futures.ThreadPoolExecutor(os.cpu_count()) as pool:
         passed = list(pool.map(lambda path: tidy(path, units[path]), largest_first))

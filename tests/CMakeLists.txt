@@ -4,6 +4,7 @@ file(GLOB_RECURSE sisq_test_sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp)
 add_executable(sisq_tests ${sisq_test_sources})
 target_include_directories(sisq_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(sisq_tests PRIVATE sisq::sisq GTest::gmock)
+target_precompile_headers(sisq_tests PRIVATE ${sisq_common_headers} <gmock/gmock.h>)
 target_compile_options(sisq_tests PRIVATE -O1)
 set_target_properties(sisq_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 

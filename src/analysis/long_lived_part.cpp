@@ -27,14 +27,18 @@ SlowestComponent slowest_component(MPI_Comm comm, const Model& model, SolverOpti
   if (components.size() > 1) options.warm = nullptr;
   SlowestComponent slowest;
   std::vector<Wide> rates;
+  std::vector<double> conditions;
   for (const std::vector<int>& nodes : components) {
     Wide& rate = rates.emplace_back(model.curing_rate(nodes[0]));
+    double& condition = conditions.emplace_back(1);
     if (nodes.size() == 1 && rates.size() > 1) continue;
     Plan plan(comm, model.restricted_to(nodes), options.settings, long_run_workload);
     const RunInfo info =
-        solve_as_planned(plan, options, {}, [&](const Generator& generator, const SolveControl& control) {
+        solve_as_planned(plan, options, {}, [&](const Generator& generator, SolveControl control) {
+          control.rate_alone = true;
           SteadyState steady = steady_state(generator, control);
           rate = steady.decay_rate;
+          condition = steady.condition;
           if (control.warm != nullptr) control.warm->forward = std::move(steady.distribution);
           return steady.accuracy;
         });
@@ -46,6 +50,10 @@ SlowestComponent slowest_component(MPI_Comm comm, const Model& model, SolverOpti
   }
   const auto least = std::min_element(rates.begin(), rates.end());
   slowest.decay_rate = *least;
+  slowest.gap = least->value() / conditions[least - rates.begin()];
+  for (auto rate = rates.begin(); rate != rates.end(); ++rate) {
+    if (rate != least) slowest.gap = std::min(slowest.gap, (*rate - *least).value());
+  }
   // Of equally slow components, one that feeds another loses out to it in the end.
   std::vector<bool> is_slowest(model.node_count());
   std::vector<std::size_t> ties;

@@ -16,6 +16,7 @@ inline bool dies_out(const Model& model) {
 struct SlowestComponent {
   std::vector<int> nodes;
   Wide decay_rate;
+  double gap = 0;         ///< From that rate to the next one of the whole chain, roughly.
   bool is_unique = true;  ///< Whether all others are clearly faster.
   RunInfo info;           ///< Of the largest solve, with the work and the error of all.
 };

@@ -42,6 +42,7 @@ void RunInfo::include(const RunInfo& other) {
   planned_memory_bytes = std::max(planned_memory_bytes, other.planned_memory_bytes);
   peak_memory_bytes = std::max(peak_memory_bytes, other.peak_memory_bytes);
   accuracy.include(other.accuracy);
+  if (groups.empty()) groups = other.groups;
 }
 
 Plan::Plan(MPI_Comm comm, const Model& model, const Settings& settings, Workload workload)
@@ -128,6 +129,21 @@ std::unique_ptr<Generator> Plan::build_generator() const {
 
 Checkpoint* Plan::checkpoint() const {
   return on_each_rank_ && rank_count(comm_) > 1 ? nullptr : settings_.checkpoint;
+}
+
+int Plan::ranks() const { return on_each_rank_ ? 1 : rank_count(comm_); }
+
+std::ostream* Plan::monitor() const { return rank_of(comm_) == 0 ? settings_.monitor : nullptr; }
+
+std::vector<std::vector<std::string>> Plan::labelled_groups(const std::vector<int>& keys) const {
+  std::vector<std::vector<std::string>> groups;
+  std::map<int, std::size_t> place_of_key;
+  for (int node = 0; node < model_.node_count() && !keys.empty(); ++node) {
+    const auto [place, is_new] = place_of_key.emplace(keys[classes().class_of(node)], groups.size());
+    if (is_new) groups.emplace_back();
+    groups[place->second].push_back(model_.graph().label(node));
+  }
+  return groups;
 }
 
 void Plan::save(const StateFile& file, Vec state, std::map<std::string, double> numbers) const {

@@ -1,8 +1,10 @@
 #include "sisq/analysis/spreading.hpp"
 
+#include "analysis/solver_cost.hpp"
 #include "sisq/analysis/metastable.hpp"
 #include "sisq/solve/spreading_paths.hpp"
 #include "sisq/theory/closed_forms.hpp"
+#include "solve/propagators.hpp"
 
 namespace sisq {
 namespace {
@@ -15,7 +17,13 @@ RunInfo add_hitting_times(MPI_Comm comm, const Model& model, const Start& start,
   solver.warm = nullptr;
   const double tolerance = solver.settings.tolerance;
   Plan plan(comm, model.with_variant(Variant::msis), solver.settings, long_run_workload);
-  const Footprint beside{!start.is_one_set() || !options.times.empty() ? 1.0 : 0.0};
+  Footprint beside{!start.is_one_set() || !options.times.empty() ? 1.0 : 0.0};
+  ShiftInvertControl inversion;
+  if (!options.times.empty() && exit_rate_bound(model) * options.times[latest(options.times)] > long_horizon) {
+    Plan trial = plan;
+    plan_shift_invert(trial, solver.settings, beside, inversion);
+    if (inversion.basis_size > 0) beside.vectors += inversion.basis_size + vectors_beside_basis;
+  }
   return solve_as_planned(plan, solver, beside, [&](const Generator& generator, SolveControl control) {
     const StartDistribution initial(model.graph(), generator.space(), start);
     const std::vector<double> levels = [&] {
@@ -28,25 +36,24 @@ RunInfo add_hitting_times(MPI_Comm comm, const Model& model, const Start& start,
     result.mean = 0;
     result.cdf = result.pdf = std::vector<double>(options.times.size());
     Accuracy accuracy{0, false};
-    const auto holds = [](auto first, auto last) {
-      return std::any_of(first, last, [](double mass) { return mass > 0; });
-    };
+    inversion.solver = control;
     for (int target = 1; target < std::ssize(weights); ++target) {
       if (weights[target] == 0) continue;
-      // The number of infected nodes moves by one, so a path stays on its side of the target.
-      for (const Living side : {Living{1, target - 1}, Living{target + 1}}) {
-        if (!(side.lowest == 1 ? holds(levels.begin(), levels.begin() + target)
-                               : holds(levels.begin() + target + 1, levels.end())))
-          continue;
-        const Passage passage = passage_time({generator, initial, side}, control);
-        result.mean += passage.mean * weights[target];
-        accuracy.include(passage.accuracy);
-      }
+      const Passage passage = passage_time({generator, initial, {.excluded = target}}, control);
+      result.mean += passage.mean * weights[target];
+      accuracy.include(passage.accuracy);
       if (options.times.empty() || weights[target] < 1e-3 * tolerance / static_cast<double>(weights.size()))
         continue;
-      const Propagation paths =
-          propagate({generator, initial, options.times, tolerance / 2, initial.single_state(), false, false,
-                     drain_of_level(generator, target), control.checkpoint});
+      inversion.stop_level = target;
+      const Propagation paths = propagate({.generator = generator,
+                                           .start = initial,
+                                           .times = options.times,
+                                           .tolerance = tolerance / 2,
+                                           .top_state = initial.single_state(),
+                                           .spare_vector = false,
+                                           .drain = drain_of_level(generator, target),
+                                           .checkpoint = control.checkpoint,
+                                           .shift_invert = inversion});
       for (std::size_t j = 0; j < options.times.size(); ++j) {
         const Snapshot& snapshot = paths.snapshots[j];
         result.cdf[j] = std::min(1.0, result.cdf[j] + weights[target] * snapshot.absorbed);

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "analysis/long_lived_part.hpp"
+#include "solve/long_run/duality.hpp"
 
 namespace sisq {
 namespace {
@@ -15,6 +16,23 @@ int incurable_node(const Model& model, const std::vector<int>& infected) {
   return -1;
 }
 
+SurvivalTimes survival_as_passage(const Generator& generator, const Model& model, const Start& start,
+                                  const SurvivalOptions& options, const SolveControl& control) {
+  const StateSpace& space = generator.space();
+  const NodeClasses& classes = space.classes();
+  const StartDistribution initial(model.graph(), space, start);
+  PassageQuestion question{.generator = generator,
+                           .start = initial,
+                           .variance = options.variance,
+                           .top_state = space.encode(generator.rates().sizes())};
+  for (int c = 0; c < classes.count() && options.from_each_node; ++c)
+    question.from_states.push_back(space.state_of({classes.members(c)[0]}));
+  SurvivalTimes times{.from_start = passage_time(question, control), .from_node = {}};
+  for (int node = 0; node < model.node_count() && options.from_each_node; ++node)
+    times.from_node.push_back(times.from_start.from_states[classes.class_of(node)]);
+  return times;
+}
+
 /// On a model in which every node cures.
 SurvivalResult solve_survival(MPI_Comm comm, const Model& model, const Start& start,
                               const SurvivalOptions& options) {
@@ -22,23 +40,19 @@ SurvivalResult solve_survival(MPI_Comm comm, const Model& model, const Start& st
   const Footprint beside{(start.is_one_set() ? 0 : 1.0) + (options.variance ? 1 : 0), 1,
                          150.0 * model.node_count()};
   SurvivalResult result;
+  std::int64_t dual_applies = 0;
   result.info = solve_as_planned(
       plan, options.solver, beside, [&](const Generator& generator, const SolveControl& control) {
-        const StateSpace& space = generator.space();
-        const NodeClasses& classes = space.classes();
-        const StartDistribution initial(model.graph(), space, start);
-        PassageQuestion question{generator, initial,          {},
-                                 {},        options.variance, space.encode(generator.rates().sizes())};
-        for (int c = 0; c < classes.count() && options.from_each_node; ++c)
-          question.from_states.push_back(space.state_of({classes.members(c)[0]}));
-        const Passage passage = passage_time(question, control);
-        result.mean = passage.mean;
-        if (options.variance) result.variance = passage.variance;
-        for (int node = 0; node < model.node_count() && options.from_each_node; ++node) {
-          result.mean_from_node.push_back(passage.from_states[classes.class_of(node)]);
-        }
-        return passage.accuracy;
+        const SurvivalTimes times = options.from_each_node && control.method != Solver::direct
+                                        ? survival_by_duality(generator, model, start, options.variance, control)
+                                        : survival_as_passage(generator, model, start, options, control);
+        result.mean = times.from_start.mean;
+        if (options.variance) result.variance = times.from_start.variance;
+        result.mean_from_node = times.from_node;
+        dual_applies = times.dual_applies;
+        return times.from_start.accuracy;
       });
+  result.info.applies += dual_applies;
   result.known = known_survival_times(model, start);
   return result;
 }
@@ -79,8 +93,10 @@ HittingResult hitting_time(MPI_Comm comm, const Model& model, const Start& start
   Plan plan(comm, model, options.settings, long_run_workload);
   require_double(options.settings, "the hitting time of a set");
   HittingResult result;
+  // The mask, the start, and the table by which a masked chain is aggregated.
+  constexpr Footprint beside{.vectors = 18};
   result.info =
-      solve_as_planned(plan, options, {4, 2}, [&](const Generator& generator, const SolveControl& control) {
+      solve_as_planned(plan, options, beside, [&](const Generator& generator, const SolveControl& control) {
         const Owned<Vec> mask = generator.create_vector();
         const StartDistribution initial(model.graph(), generator.space(), start);
         initial.assign_to(mask);

@@ -13,7 +13,7 @@ std::string fingerprint(MPI_Comm comm, const std::string& program, const Options
                         const Start& start) {
   std::map<std::string, std::string> given = options.values();
   for (const char* name : {"-graph", "-node_rates", "-start_state", "-output", "-format", "-checkpoint",
-                           "-checkpoint_interval", "-memory_limit"})
+                           "-checkpoint_interval", "-memory_limit", "-solver_monitor"})
     given.erase(name);
   std::string text = program;
   for (const auto& [name, value] : given) text += concat(' ', name, ' ', value);

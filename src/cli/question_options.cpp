@@ -1,3 +1,5 @@
+#include <iostream>
+
 #include "sisq/analysis/rate_search.hpp"
 #include "sisq/cli/questions.hpp"
 #include "sisq/solve/modes.hpp"
@@ -30,6 +32,7 @@ Settings read_settings(Options& options) {
   settings.memory_limit =
       options.size({"-memory_limit", "SIZE", "for each machine, as in 16G (what is free)"});
   settings.dry_run = options.flag("-dry_run", "print the plan and stop");
+  if (options.flag("-solver_monitor", "print each step of the iterative solvers")) settings.monitor = &std::cerr;
   return settings;
 }
 
@@ -50,7 +53,7 @@ TransientOptions read_transient_options(Driver& driver) {
   read.times = options.list({"-times", "LIST", "the output times; many cost no more than the last"})
                    .value_or(read.times);
   read.method = options
-                    .choice_up_to(Propagator::leja, "-method",
+                    .choice_up_to(Propagator::shift_invert, "-method",
                                   "auto is krylov if an -mfn_ option is given; leja takes 1.2 vectors")
                     .value_or(read.method);
   if (read.method == Propagator::automatic && Options::any_with_prefix("-mfn_"))
@@ -86,7 +89,7 @@ SolverOptions read_solver_options(Driver& driver) {
 SurvivalOptions read_survival_options(Driver& driver) {
   const bool variance = driver.options().flag("-variance", "also give the variance");
   const bool mean_only =
-      driver.options().flag("-mean_only", "leave out the mean from each node, which halves the work");
+      driver.options().flag("-mean_only", "leave out the mean from each node");
   return {variance, !mean_only, read_solver_options(driver)};
 }
 

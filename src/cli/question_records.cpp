@@ -22,6 +22,15 @@ void add_known(Record& record, const std::vector<KnownValue>& known) {
   }
 }
 
+/// As in "{a, b} {c}".
+std::string text_of_groups(const std::vector<std::vector<std::string>>& groups) {
+  if (groups.size() == 1) return "all nodes in one";
+  std::vector<std::string> texts;
+  texts.reserve(groups.size());
+  for (const std::vector<std::string>& labels : groups) texts.push_back(concat('{', join(labels, ", "), '}'));
+  return join(texts, " ");
+}
+
 }  // namespace
 
 Record record_of(const ThresholdResult& result) {
@@ -43,6 +52,7 @@ Record record_of(const RunInfo& info) {
   record.add_detail("method", info.method);
   record.add_detail("planned_memory_bytes", static_cast<std::int64_t>(info.planned_memory_bytes));
   if (info.dry_run) return record;
+  if (!info.groups.empty()) record.add_detail("groups", text_of_groups(info.groups));
   record.add_detail("peak_memory_bytes", static_cast<std::int64_t>(info.peak_memory_bytes));
   record.add_detail("applies", info.applies);
   record.add_detail("seconds", info.seconds);
@@ -62,6 +72,7 @@ Record record_of(const TransientResult& result) {
   if (!result.closed_form_extinction_density.empty())
     record.add("closed_form_extinction_density", Axis::time, result.closed_form_extinction_density);
   record.add("survival_probability", Axis::time, result.survival_probability);
+  record.add("survival_probability_error", Axis::time, result.survival_probability_error);
   record.add("node_probability", Axis::time, Axis::node, result.node_probability);
   record.add("count_distribution", Axis::time, Axis::count, result.count_distribution);
   return record;

@@ -63,6 +63,8 @@ double MatrixFreeGenerator::entries_exchanged() const {
   return sum_over_ranks(comm(), static_cast<double>(passes_->exchange.entries_sent()));
 }
 
+const Blocking& MatrixFreeGenerator::blocking() const { return passes_->blocking; }
+
 Index MatrixFreeGenerator::run_of_low_digits() const { return passes_->blocking.block_size(); }
 
 Mat MatrixFreeGenerator::matrix(Side side) const {

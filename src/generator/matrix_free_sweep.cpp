@@ -1,6 +1,4 @@
 // The matrix-free generator's passes for solvers: Gauss-Seidel sweeps, and sums and scaling by level.
-#include <bit>
-
 #include "generator/passes.hpp"
 #include "generator/sweep_kernels.hpp"
 
@@ -39,40 +37,25 @@ Spread MatrixFreeGenerator::sweep_pass(const Equations& equations, bool ascendin
 }
 
 LevelFlows MatrixFreeGenerator::level_flows(Vec vector) const {
-  const Blocking& blocking = passes_->blocking;
-  const RateTables& tables = passes_->tables;
-  const ReadEntries x(vector);
-  LevelFlowSums sums(space().node_count());
-  std::vector<std::array<TileArray, 3>> by_level(tables.tiles.back().level + 1);
-  for (Index i = 0; i < blocking.owned_blocks().size(); ++i) {
-    const Block block = passes_->walker.alone(i);
-    std::fill(by_level.begin(), by_level.end(), std::array<TileArray, 3>{});
-    sum_flows(block, x.from(i * blocking.block_size()), by_level.data());
-    for (std::size_t inner = 0; inner < by_level.size(); ++inner) {
-      for (int kind = 0; kind < 3; ++kind) {
-        const auto parts = by_tile_level(by_level[inner][kind], tables.tile_size);
-        for (int k = 0; k <= tables.tile_digits; ++k)
-          sums.of_level[block.rates.outer.level + inner + k][kind] += parts[k];
-      }
-    }
+  const AggregateFlows flows = passes_->by_level(*this).flows(vector);
+  LevelFlows levels;
+  for (int level = 0; level <= space().node_count(); ++level) {
+    const double* sums = flows.of(level);
+    levels.mass.push_back(sums[AggregateFlows::mass]);
+    levels.up.push_back(sums[AggregateFlows::infections(0)]);
+    levels.down.push_back(sums[AggregateFlows::curings(0)]);
   }
-  return sums.total(comm());
+  return levels;
 }
 
 void MatrixFreeGenerator::scale_levels(Vec vector, std::span<const double> factors) const {
-  const Blocking& blocking = passes_->blocking;
-  const RateTables& tables = passes_->tables;
-  const WriteEntries x(vector);
-  std::vector<TileArray> by_level(tables.tiles.back().level + 1);
-  for (Index i = 0; i < blocking.owned_blocks().size(); ++i) {
-    const int outer = passes_->walker.alone(i).rates.outer.level;
-    for (std::size_t inner = 0; inner < by_level.size(); ++inner) {
-      for (unsigned state = 0; state < tables.tile_size; ++state) {
-        by_level[inner][state] = factors[outer + inner + std::popcount(state)];
-      }
-    }
-    scale_block(tables, by_level.data(), x.from(i * blocking.block_size()));
-  }
+  passes_->by_level(*this).scale(vector, factors);
+}
+
+BlockAggregator& MatrixFreeGenerator::Passes::by_level(const MatrixFreeGenerator& generator) {
+  if (level_aggregator) return *level_aggregator;
+  const StateSpace& space = generator.space();
+  return level_aggregator.emplace(generator, levels.emplace(space, std::vector<int>(space.classes().count())));
 }
 
 }  // namespace sisq

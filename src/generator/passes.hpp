@@ -3,6 +3,7 @@
 #include <list>
 #include <optional>
 
+#include "generator/block_aggregator.hpp"
 #include "generator/block_census.hpp"
 #include "generator/block_walker.hpp"
 #include "generator/in_place_order.hpp"
@@ -16,6 +17,8 @@ struct MatrixFreeGenerator::Passes {
 
   void apply(Side side, const ReadEntries& x, const WriteEntries& y, Update update, BlockCensus* census);
   void apply_in_place(Side side, const WriteEntries& x, Update update, BlockCensus* census);
+  /// Aggregates by the number of infected nodes.
+  BlockAggregator& by_level(const MatrixFreeGenerator& generator);
 
   struct InPlace {
     InPlace(MPI_Comm comm, const Blocking& blocking);
@@ -34,6 +37,8 @@ struct MatrixFreeGenerator::Passes {
   // These are made on first use.
   std::array<std::optional<BlockExchange>, 2> sweep_exchanges;  ///< Descending and ascending.
   std::optional<InPlace> in_place;
+  std::optional<Aggregates> levels;
+  std::optional<BlockAggregator> level_aggregator;
 };
 
 }  // namespace sisq

@@ -21,7 +21,7 @@ Influence::Influence(const ClassRates& rates, const Counts& counts, DigitRange d
     const int infected = counts[digit];
     const int healthy = rates.size(digit) - infected;
     level += infected;
-    curing += infected * rates.curing(digit);
+    curing += infected * (rates.curing(digit) + rates.killing(digit));
     if (healthy == 0) continue;
     infection +=
         healthy * (rates.self_infection(digit) + pressure[digit] + infected * rates.link(digit, digit));

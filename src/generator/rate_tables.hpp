@@ -21,7 +21,7 @@ struct Influence {
   /// The rate at which one node of each class below the range infects them.
   std::array<double, max_classes> exposure{};
   double infection = 0;  ///< Among themselves, self-infection included.
-  double curing = 0;
+  double curing = 0;     ///< Killing included.
   int level = 0;
 };
 

@@ -25,7 +25,7 @@ RowBuilder::Exits RowBuilder::select(Index state) {
   Exits exits;
   for (int c = 0; c < rates_.count(); ++c) {
     exits.infection += infection_rate(c, counts_[c]);
-    exits.curing += curing_rate(c, counts_[c], level_);
+    exits.curing += curing_rate(c, counts_[c], level_) + counts_[c] * rates_.killing(c);
   }
   return exits;
 }

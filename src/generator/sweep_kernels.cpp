@@ -18,11 +18,14 @@ HWY_INLINE Strip<full> holding_times(const StripRates<full>& rates, const BlockS
   S times = rates.exit_rates();
   for (auto& v : times.v)
     v = hn::Div(S::all(1), hn::Max(hn::Sub(v, S::all(sweep.equations.shift)), S::all(negligible_entry)));
-  if (!living.has_level(rates.tile_level()) || !living.has_level(rates.tile_level() + full_tile_digits)) {
+  const int lowest = rates.tile_level();
+  const int highest = lowest + full_tile_digits;
+  if (lowest < living.lowest || highest > living.highest ||
+      (lowest <= living.excluded && living.excluded <= highest)) {
     for (int i = 0; i < S::vectors; ++i) {
       const auto level = rates.levels(i);
-      times.v[i] = hn::IfThenZeroElse(
-          hn::Or(hn::Lt(level, S::all(living.lowest)), hn::Gt(level, S::all(living.highest))), times.v[i]);
+      const auto outside = hn::Or(hn::Lt(level, S::all(living.lowest)), hn::Gt(level, S::all(living.highest)));
+      times.v[i] = hn::IfThenZeroElse(hn::Or(outside, hn::Eq(level, S::all(living.excluded))), times.v[i]);
     }
   }
   if (sweep.mask != nullptr) times.multiply(static_cast<const Real*>(sweep.mask) + rates.offset());
@@ -53,7 +56,11 @@ HWY_INLINE Vector relaxed(Vector old, Vector solved, double overshoot) {
                  hn::Mul(solved, S::all(most_overshoot)));
 }
 
-/// The vectors of a strip are updated one after another, and the lanes of a vector at once.
+/// The vectors of a strip, first those with an even number of infected nodes. No two of a kind are coupled.
+constexpr std::array<int, 8> red_black_order{0, 3, 5, 6, 1, 2, 4, 7};
+
+/// The strips come in the order of their states. Within a strip the vectors, and within a vector the lanes,
+/// come in red-black order. That is a consistent ordering in Young's sense, as over-relaxation needs.
 template <bool full, Side side, bool ascending, class Real>
 void sweep_tiles(const Block& block, const BlockSweep& sweep, Real* x, Spread* spread) {
   const double negligible = negligible_entry_in(block.tables.precision);
@@ -62,6 +69,10 @@ void sweep_tiles(const Block& block, const BlockSweep& sweep, Real* x, Spread* s
   const Index size = block.tables.tile_count * tile_size;
   const int nodes = S::tile_digits(block.tables);
   const double overshoot = sweep.equations.relaxation - 1;
+  constexpr int lane_nodes = std::countr_zero(static_cast<unsigned>(S::lanes));
+  const auto lane_levels = S::read(block.tables.level.data(), 0);
+  const auto is_odd = hn::Or(hn::Eq(lane_levels, S::all(1)), hn::Eq(lane_levels, S::all(3)));
+  const auto goes_first = ascending ? hn::Not(is_odd) : is_odd;
   auto least = S::all(INFINITY);
   auto greatest = S::all(0);
   for (Index done = 0; done < size; done += S::size) {
@@ -73,14 +84,24 @@ void sweep_tiles(const Block& block, const BlockSweep& sweep, Real* x, Spread* s
     S own = S::load(x + offset);
 #pragma GCC unroll 8
     for (int k = 0; k < S::vectors; ++k) {
-      const int i = ascending ? k : S::vectors - 1 - k;
+      const int i = red_black_order[ascending ? k : S::vectors - 1 - k];
+      const auto add_terms = [&](int first_node, int last_node, auto inflow) HWY_ATTR {
 #pragma GCC unroll 6
-      for (int node = 0; node < nodes; ++node) {
-        sum.v[i] =
-            hn::MulAdd(rates.template coupling<side>(node, i), rates.flipped(own, x, node, i), sum.v[i]);
+        for (int node = first_node; node < last_node; ++node)
+          inflow = hn::MulAdd(rates.template coupling<side>(node, i), rates.flipped(own, x, node, i), inflow);
+        return inflow;
+      };
+      const auto from_outside = add_terms(lane_nodes, nodes, sum.v[i]);
+      const auto updated = [&]() HWY_ATTR {
+        const auto solved = hn::Mul(add_terms(0, lane_nodes, from_outside), times.v[i]);
+        return ascending || overshoot == 0 ? solved : relaxed<full>(own.v[i], solved, overshoot);
+      };
+      if (S::lanes == 1) {
+        own.v[i] = updated();
+      } else {
+        own.v[i] = hn::IfThenElse(goes_first, updated(), own.v[i]);
+        own.v[i] = hn::IfThenElse(goes_first, own.v[i], updated());
       }
-      const auto solved = hn::Mul(sum.v[i], times.v[i]);
-      own.v[i] = ascending || overshoot == 0 ? solved : relaxed<full>(own.v[i], solved, overshoot);
     }
     for (int i = 0; spread != nullptr && i < S::vectors; ++i) {
       const auto counts = hn::Gt(own.v[i], S::all(negligible));
@@ -106,35 +127,43 @@ void sweep_either_way(Layout<full, Real> /*layout*/, const Block& block, const B
 }
 
 template <bool full, class Real>
-HWY_NOINLINE void sum_tile_flows(Layout<full, Real> /*layout*/, const Block& block, const void* entries,
-                                 std::array<TileArray, 3>* by_level) {
-  const auto* x = static_cast<const Real*>(entries);
+HWY_NOINLINE void sum_tile_flows(Layout<full, Real> /*layout*/, std::span<const FlowTerm> terms,
+                                 const void* entries, double* const* sums) {
   using S = Strip<full>;
-  for (Index tile = 0; tile < block.tables.tile_count; ++tile) {
-    for (int at = 0; at < S::tile_size(block.tables); at += S::size, x += S::size) {
-      const StripRates<full> rates(block, tile, at);
-      const auto add = [&](S factors, TileArray& sums) {
-        factors.multiply(x);
-        factors.add(1, &sums[at]);
-        factors.store(&sums[at]);
+  const auto* x = static_cast<const Real*>(entries);
+  const RateTables& tables = terms.front().block.tables;
+  const Index tile_size = S::tile_size(tables);
+  for (Index tile = 0; tile < tables.tile_count; ++tile) {
+    for (int at = 0; at < tile_size; at += S::size, x += S::size) {
+      const S own = S::load(x);
+      double* row = sums[tile] + at;
+      const auto add = [&](S rates) {
+        for (int i = 0; i < S::vectors; ++i) rates.v[i] = hn::MulAdd(rates.v[i], own.v[i], S::read(row, i));
+        rates.store(row);
+        row += tile_size;
       };
-      std::array<TileArray, 3>& sums = by_level[block.tables.tiles[tile].level];
-      add(S::filled(1), sums[0]);
-      add(rates.infection_rates(), sums[1]);
-      add(rates.curing_rates(), sums[2]);
+      add(S::filled(1));
+      for (const FlowTerm& term : terms) {
+        const StripRates<full> rates(term.block, tile, at);
+        if (term.kind == FlowTerm::Kind::infections) {
+          add(rates.infection_rates());
+        } else {
+          add(rates.curing_rates());
+        }
+      }
     }
   }
 }
 
 template <bool full, class Real>
 HWY_NOINLINE void scale_tiles(Layout<full, Real> /*layout*/, const RateTables& tables,
-                              const TileArray* by_level, void* entries) {
+                              const double* const* factors, void* entries) {
   auto* x = static_cast<Real*>(entries);
   using S = Strip<full>;
-  for (const TileRates& tile : tables.tiles) {
+  for (Index tile = 0; tile < tables.tile_count; ++tile) {
     for (int at = 0; at < S::tile_size(tables); at += S::size, x += S::size) {
       S strip = S::load(x);
-      strip.multiply(&by_level[tile.level][at]);
+      strip.multiply(factors[tile] + at);
       strip.store(x);
     }
   }
@@ -146,12 +175,12 @@ void sweep_block(const Block& block, const BlockSweep& sweep, void* x, Spread* s
   with_layout(block.tables, [&](auto layout) { sweep_either_way(layout, block, sweep, x, spread); });
 }
 
-void sum_flows(const Block& block, const void* x, std::array<TileArray, 3>* by_level) {
-  with_layout(block.tables, [&](auto layout) { sum_tile_flows(layout, block, x, by_level); });
+void sum_flow_terms(std::span<const FlowTerm> terms, const void* x, double* const* sums) {
+  with_layout(terms.front().block.tables, [&](auto layout) { sum_tile_flows(layout, terms, x, sums); });
 }
 
-void scale_block(const RateTables& tables, const TileArray* by_level, void* x) {
-  with_layout(tables, [&](auto layout) { scale_tiles(layout, tables, by_level, x); });
+void scale_block(const RateTables& tables, const double* const* factors, void* x) {
+  with_layout(tables, [&](auto layout) { scale_tiles(layout, tables, factors, x); });
 }
 
 }  // namespace sisq::HWY_NAMESPACE
@@ -161,18 +190,18 @@ HWY_AFTER_NAMESPACE();
 namespace sisq {
 
 HWY_EXPORT(sweep_block);
-HWY_EXPORT(sum_flows);
+HWY_EXPORT(sum_flow_terms);
 HWY_EXPORT(scale_block);
 void sweep_block(const Block& block, const BlockSweep& sweep, void* x, Spread* spread) {
   HWY_DYNAMIC_DISPATCH(sweep_block)(block, sweep, x, spread);
 }
 
-void sum_flows(const Block& block, const void* x, std::array<TileArray, 3>* by_level) {
-  HWY_DYNAMIC_DISPATCH(sum_flows)(block, x, by_level);
+void sum_flow_terms(std::span<const FlowTerm> terms, const void* x, double* const* sums) {
+  HWY_DYNAMIC_DISPATCH(sum_flow_terms)(terms, x, sums);
 }
 
-void scale_block(const RateTables& tables, const TileArray* by_level, void* x) {
-  HWY_DYNAMIC_DISPATCH(scale_block)(tables, by_level, x);
+void scale_block(const RateTables& tables, const double* const* factors, void* x) {
+  HWY_DYNAMIC_DISPATCH(scale_block)(tables, factors, x);
 }
 
 }  // namespace sisq

@@ -17,10 +17,18 @@ struct BlockSweep {
 /// Updates the block `x` in place. Adds the ratios of new to old entries to `spread`, if that is not null.
 void sweep_block(const Block& block, const BlockSweep& sweep, void* x, Spread* spread);
 
-/// Adds x, x times the infection rate and x times the curing rate to the sums of each tile's inner level.
-void sum_flows(const Block& block, const void* x, std::array<TileArray, 3>* by_level);
+/// The total rate of one kind of transition in each state of a block.
+struct FlowTerm {
+  enum class Kind { infections, curings };
+  Block block;
+  Kind kind;
+};
 
-/// Multiplies each tile by the factors of its inner level.
-void scale_block(const RateTables& tables, const TileArray* by_level, void* x);
+/// `sums[tile]` has rows of a tile's length. Adds the tile of the block `x` to the first, and its product
+/// with each of the `terms` to the further ones.
+void sum_flow_terms(std::span<const FlowTerm> terms, const void* x, double* const* sums);
+
+/// Multiplies each tile by `factors[tile]`, entry by entry.
+void scale_block(const RateTables& tables, const double* const* factors, void* x);
 
 }  // namespace sisq

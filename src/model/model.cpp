@@ -68,6 +68,16 @@ Model Model::restricted_to(const std::vector<int>& nodes) const {
   return {subgraph(graph_, nodes), std::move(rates), variant_};
 }
 
+Model Model::dual() const {
+  std::vector<Link> reversed;
+  for (int node = 0; graph_.directed() && node < node_count(); ++node)
+    graph_.for_each_target(node, [&](int target, double weight) { reversed.push_back({target, node, weight}); });
+  Model dual(graph_.directed() ? ContactGraph(node_count(), std::move(reversed), true, graph_.labels()) : graph_,
+             {.beta = rates_.beta, .delta = rates_.delta, .node_delta = rates_.node_delta}, variant_);
+  for (int node = 0; node < node_count(); ++node) dual.killing_.push_back(self_infection_rate(node));
+  return dual;
+}
+
 Model Model::with_beta(double beta) const {
   Rates rates = rates_;
   rates.beta = beta;

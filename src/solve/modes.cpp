@@ -5,7 +5,7 @@
 #include <slepceps.h>
 
 #include "sisq/io/progress.hpp"
-#include "solve/long_run_methods.hpp"
+#include "solve/long_run/methods.hpp"
 #include "solve/scaled_generator.hpp"
 
 namespace sisq {

@@ -6,10 +6,23 @@
 namespace sisq {
 namespace {
 
+/// Up to this Λt a series costs less than one more window of shift and invert.
+constexpr double cheap_horizon = long_horizon / 8;
+
+/// A bound is one on survival too. Where the error is an estimate it may be that of a decay rate, which adds up
+/// over the lifetimes that have passed.
+double survival_error_of(const Snapshot& snapshot, Accuracy accuracy) {
+  const double kept = snapshot.census.alive() + snapshot.census.levels[0];
+  if (!snapshot.conditional_known) return 1;
+  if (accuracy.is_bound || !(kept > 0)) return accuracy.error;
+  return accuracy.error * static_cast<double>(1 + std::abs(snapshot.log_scale + std::log(kept)));
+}
+
 Propagation run(const Journey& journey, Propagator method) {
   const auto propagator = method == Propagator::krylov      ? by_krylov
                           : method == Propagator::chebyshev ? by_chebyshev
                           : method == Propagator::leja      ? by_leja
+                          : method == Propagator::shift_invert ? by_shift_invert
                                                             : by_uniformization;
   Propagation result = propagator(journey);
   result.method = name_of(method);
@@ -17,6 +30,9 @@ Propagation run(const Journey& journey, Propagator method) {
     throw NotConverged("the error would be ", format_number(result.accuracy.error, 2),
                        ", above the tolerance of ", journey.tolerance,
                        method == Propagator::uniformization ? "; raise -tol" : "");
+  }
+  for (Snapshot& snapshot : result.snapshots) {
+    if (method != Propagator::shift_invert) snapshot.survival_error = survival_error_of(snapshot, result.accuracy);
   }
   if (result.state != nullptr) {
     for (double& entry : WriteView(result.state)) entry = std::max(entry, 0.0);
@@ -37,6 +53,45 @@ Propagation run_with_fallback(const Journey& journey, Propagator method, double 
   Propagation result = run(journey, Propagator::uniformization);
   result.notes.push_back(concat("uniformization took over from ", name_of(method), ": ", reason));
   return result;
+}
+
+/// The times up to `early_jumps` by a series, and the later ones by shift and invert.
+Propagation run_early_and_late(const Journey& journey, double early_jumps) {
+  const double rate = journey.generator.max_exit_rate();
+  Journey early = journey;
+  Journey late = journey;
+  early.keep_state = false;
+  std::erase_if(early.times, [&](double time) { return rate * time > early_jumps; });
+  std::erase_if(late.times, [&](double time) { return rate * time <= early_jumps; });
+  if (late.shift_invert.basis_size == 0) late.shift_invert.basis_size = ShiftInvertControl::full_basis_size;
+  Propagation result = run(late, Propagator::shift_invert);
+  if (early.times.empty()) return result;
+  Propagation series = run_with_fallback(early, Propagator::chebyshev, rate * early.times[latest(early.times)]);
+  result.accuracy.include(series.accuracy);
+  auto next_early = series.snapshots.begin();
+  auto next_late = result.snapshots.begin();
+  std::vector<Snapshot> snapshots;
+  snapshots.reserve(journey.times.size());
+  for (const double time : journey.times)
+    snapshots.push_back(std::move(rate * time <= early_jumps ? *next_early++ : *next_late++));
+  result.snapshots = std::move(snapshots);
+  return result;
+}
+
+/// Uniformization may still get there, or see the distribution settle. If not, the first failure is the one
+/// whose remedy holds.
+Propagation run_shift_invert(const Journey& journey, double early_jumps) {
+  try {
+    return run_early_and_late(journey, early_jumps);
+  } catch (const NotConverged& failure) {
+    try {
+      Propagation result = run(journey, Propagator::uniformization);
+      result.notes.push_back(concat("uniformization took over from shift-invert: ", failure.what()));
+      return result;
+    } catch (const NotConverged&) {
+      throw failure;
+    }
+  }
 }
 
 /// Squaring cannot tell the shape of a survival beyond its range, which a settled chain can.
@@ -60,7 +115,7 @@ void check_single_range(const Propagation& result) {
 }  // namespace
 
 std::string name_of(Propagator method) {
-  constexpr std::array names{"auto", "krylov", "uniformization", "chebyshev", "leja"};
+  constexpr std::array names{"auto", "krylov", "uniformization", "chebyshev", "leja", "shift-invert"};
   return names.at(static_cast<int>(method));
 }
 
@@ -71,6 +126,7 @@ Propagator fastest_propagator(double jumps, bool one_vector) {
 }
 
 int vectors_needed(Propagator method) {
+  if (method == Propagator::shift_invert) return ShiftInvertControl::full_basis_size + vectors_beside_basis;
   return method == Propagator::krylov ? krylov_basis_size() + 6 : method == Propagator::leja ? 1 : 2;
 }
 
@@ -90,8 +146,16 @@ Propagation propagate(const Journey& journey, Propagator method) {
                        journey.times.size() <= most_times_for_squaring && rank_count(generator.comm()) == 1;
   if (method == Propagator::automatic && jumps > long_horizon && is_tiny && !journey.drain && !is_single) {
     Propagation result = by_squaring(journey);
+    for (Snapshot& snapshot : result.snapshots) snapshot.survival_error = survival_error_of(snapshot, result.accuracy);
     if (is_sufficient(result, journey.tolerance)) return result;
   }
+  const bool can_invert = !is_single && (!journey.drain || journey.shift_invert.stop_level > 0);
+  if (method == Propagator::shift_invert) {
+    if (!can_invert) throw BadInput("shift-invert needs double precision, and no drain but that of a level");
+    return jumps > 1 ? run_shift_invert(journey, 1) : run_with_fallback(journey, Propagator::chebyshev, jumps);
+  }
+  if (method == Propagator::automatic && jumps > long_horizon && can_invert && journey.shift_invert.basis_size > 0)
+    return run_shift_invert(journey, cheap_horizon);
   // In single precision the other ways to the whole state have no bound on their rounding.
   const bool one_vector = journey.one_vector || is_single || method == Propagator::leja;
   if (method == Propagator::automatic) method = fastest_propagator(jumps, one_vector);

@@ -11,6 +11,10 @@ Propagation by_uniformization(const Journey& journey);
 Propagation by_chebyshev(const Journey& journey);
 Propagation by_krylov(const Journey& journey);
 Propagation by_leja(const Journey& journey);
+Propagation by_shift_invert(const Journey& journey);
+
+/// The vectors that shift and invert holds beside its basis.
+constexpr int vectors_beside_basis = 4;
 
 /// Σ weights[k] P^k s(0) for the P of uniformization.
 Owned<Vec> state_by_horner(const Journey& journey, const std::vector<double>& weights);
@@ -31,7 +35,8 @@ Propagation by_squaring(const Journey& journey);
 /// The basis of the Krylov method, as the user's options have it.
 int krylov_basis_size();
 
-/// Above this Λt, waiting for the distribution to settle beats any method that walks the whole way.
+/// Above this Λt, a method that walks the whole way is slower than shift and invert, or than waiting for the
+/// distribution to settle.
 constexpr double long_horizon = 2e4;
 
 inline std::size_t latest(const std::vector<double>& times) {

@@ -1,7 +1,7 @@
 #include "solve/scaled_generator.hpp"
 
 #include "sisq/petsc/shell_matrix.hpp"
-#include "solve/long_run_methods.hpp"
+#include "solve/long_run/methods.hpp"
 
 namespace sisq {
 

@@ -170,7 +170,9 @@ std::vector<double> run_chain(const Journey& journey, std::vector<PoissonSum>& s
       throw NotConverged("time ", journey.times[latest(journey.times)], " takes ",
                          format_number(steps_for(last), 2), " steps, too many for a tolerance of ",
                          journey.tolerance, ", and the distribution has not settled after ", iterate.step,
-                         "; ask for earlier -times or a larger -tol");
+                         journey.generator.precision() == Precision::float32
+                             ? "; use -precision double"
+                             : "; use -method shift-invert, which takes more memory");
     }
     if (all_done) {
       double truncation = 0;

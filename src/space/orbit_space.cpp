@@ -65,6 +65,12 @@ void OrbitSpace::decode(Index state, std::span<int> counts) const {
   product_.decode(static_cast<Index>(orbits_[state] >> size_bits), counts);
 }
 
+int OrbitSpace::image_of(int c, Index element) const {
+  int image = 0;
+  while (static_cast<double>(product_.stride(image)) != strides_under_group(c)[element]) ++image;
+  return image;
+}
+
 void OrbitSpace::set_images(std::span<const int> counts) const {
   std::fill(images_.begin(), images_.end(), 0);
   for (int c = 0; c < classes().count(); ++c) {

@@ -32,6 +32,8 @@ struct Settings {
   Checkpoint* checkpoint = nullptr;         ///< An open one, on the analysis's communicator.
   /// Single precision halves the vectors of the matrix-free generator. It needs a tolerance of 1e-6 or more.
   Precision precision = Precision::float64;
+  /// Gets a line from rank 0 for each step of the iterative solvers.
+  std::ostream* monitor = nullptr;
 };
 
 /// Throws BadInput if the settings ask for single precision, which `what` cannot use.
@@ -51,6 +53,8 @@ struct RunInfo {
   double peak_memory_bytes = 0;
   Accuracy accuracy;
   Notes notes;
+  /// The labels of the nodes in each group by whose counts an iterative solver aggregated, if one did.
+  std::vector<std::vector<std::string>> groups = {};
 
   /// Counts the work, the memory and the error of a further solve that the result rests on.
   void include(const RunInfo& other);
@@ -77,6 +81,11 @@ class Plan {
   Plan(MPI_Comm comm, const Model& model, const Settings& settings, Workload workload = {});
 
   double states() const { return info_.states; }
+  int node_count() const { return model_.node_count(); }
+  int class_count() const { return classes().count(); }
+  bool is_assembled() const { return assembled_; }
+  /// The ranks that share the chain.
+  int ranks() const;
   int largest_class() const { return classes().size(classes().count() - 1); }
   /// About how many places a transition spans when the states are ordered by level.
   double level_width() const;
@@ -104,6 +113,12 @@ class Plan {
 
   /// Null where each rank works by itself, which only small chains do.
   Checkpoint* checkpoint() const;
+
+  /// That of the settings on rank 0, and null on the others.
+  std::ostream* monitor() const;
+
+  /// The labels of the groups in which the classes of nodes have the same key.
+  std::vector<std::vector<std::string>> labelled_groups(const std::vector<int>& keys) const;
 
   /// The plan alone.
   const RunInfo& info() const { return info_; }

@@ -7,7 +7,7 @@ namespace sisq {
 
 struct SurvivalOptions {
   bool variance = false;
-  bool from_each_node = true;  ///< Without it and the variance, one solve does in place of two.
+  bool from_each_node = true;  ///< By duality it takes no further solve, for most starts.
   SolverOptions solver = {};
 };
 

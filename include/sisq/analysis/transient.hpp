@@ -24,6 +24,8 @@ struct TransientResult {
   std::vector<std::vector<double>> node_probability = {};    ///< [time][node]
   std::vector<std::vector<double>> count_distribution = {};  ///< [time][0 to N infected nodes]
   std::vector<double> closed_form_extinction_density = {};   ///< At τ = 0.
+  /// Relative. It may pass the tolerance, which is on s(t) and on s(t) given survival.
+  std::vector<double> survival_probability_error = {};
 };
 
 /// The exact distribution s(t) = exp(t Qᵀ) s(0), and what follows from it. Collective.

@@ -19,6 +19,9 @@ class ClassRates {
   int size(int c) const { return sizes_[c]; }
   double curing(int c) const { return curing_[c]; }
   double self_infection(int c) const { return self_infection_[c]; }
+  /// The rate at which one infected node ends the process; see Model::dual().
+  double killing(int c) const { return killing_[c]; }
+  bool has_killing() const;
   /// The rate at which one node of class `source` infects one other of class `target`.
   double link(int source, int target) const { return links_[source * count() + target]; }
   /// In MSIS the last infected node does not.
@@ -31,10 +34,16 @@ class ClassRates {
   /// node of class c. `counts` is indexed by class.
   void pressure(std::span<const int> counts, int first, int last, std::span<double> pressure) const;
 
+  /// The same classes, with only the infections and the curings of those that are `members`.
+  ClassRates transitions_of(const std::vector<bool>& members) const;
+  /// The same classes, with nothing but the killing.
+  ClassRates killing_alone() const;
+
  private:
   std::vector<int> sizes_;
   std::vector<double> curing_;
   std::vector<double> self_infection_;
+  std::vector<double> killing_;
   std::vector<double> links_;
   bool last_node_cures_;
 };

@@ -7,6 +7,8 @@
 
 namespace sisq {
 
+class Blocking;
+
 /// How the matrix-free generator cuts up the states; see docs/methods.md. The sizes change the speed alone.
 struct CacheSizes {
   Index block_states = 1 << 15;  ///< A block, with its result, stays in the L2 cache.
@@ -30,6 +32,9 @@ class MatrixFreeGenerator : public Generator {
   LevelFlows level_flows(Vec vector) const override;
   void scale_levels(Vec vector, std::span<const double> factors) const override;
   Index run_of_low_digits() const override;
+
+  /// For the library's own kernels.
+  const Blocking& blocking() const;
 
   /// The entries of a vector that all ranks together send to others in one pass. Collective.
   double entries_exchanged() const;

@@ -15,7 +15,7 @@ class RowBuilder {
   /// The rates at which a state is left.
   struct Exits {
     double infection = 0;
-    double curing = 0;
+    double curing = 0;  ///< Killing included.
     double total() const { return infection + curing; }
   };
 

@@ -21,8 +21,9 @@ struct Living {
   int lowest = 1;  ///< The fewest infected nodes.
   int highest = INT_MAX;
   Vec mask = nullptr;  ///< If given, it narrows them to where it is 1; it is 0 elsewhere.
+  int excluded = -1;   ///< A number of infected nodes between the two that stops the chain too.
 
-  bool has_level(int level) const { return lowest <= level && level <= highest; }
+  bool has_level(int level) const { return lowest <= level && level <= highest && level != excluded; }
 };
 
 /// For state i: constant + own · x_i + weight · (vector_i, or else 1 if i is `point`).

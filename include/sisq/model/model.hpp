@@ -37,6 +37,9 @@ class Model {
   }
   double infection_rate(int source, int target) const { return rates_.beta * graph_.weight(source, target); }
 
+  /// The rate at which an infected node ends the whole process. It is 0 but in a dual().
+  double killing_rate(int node) const { return killing_.empty() ? 0 : killing_[node]; }
+
   /// τ = β/δ.
   double tau() const { return rates_.beta / rates_.delta; }
   bool has_self_infection() const;
@@ -52,11 +55,16 @@ class Model {
   /// The epidemic among `nodes` alone, which must ascend.
   Model restricted_to(const std::vector<int>& nodes) const;
 
+  /// The dual process of SIS (Harris, "On a class of set-valued Markov processes"): every link is reversed,
+  /// and a node's self-infection becomes its rate of killing. It is for a Generator, not for an analysis.
+  Model dual() const;
+
  private:
   ContactGraph infecting_graph() const;
   ContactGraph graph_;
   Rates rates_;
   Variant variant_;
+  std::vector<double> killing_;
 };
 
 }  // namespace sisq

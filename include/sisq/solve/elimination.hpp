@@ -52,6 +52,9 @@ struct SlowestMode {
   std::vector<Wide> distribution;  ///< It sums to 1.
   Wide decay_rate;
   double error;  ///< Relative, of both.
+  /// The decay rate over its distance from the next one, or 1. It amplifies rounding in the distribution.
+  double condition = 1;
+  double rate_error = error;  ///< Of the rate alone, which it does not.
 };
 
 /// The quasi-stationary distribution by inverse iteration from a positive `guess`, if one is given. It

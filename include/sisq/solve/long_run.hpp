@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <ostream>
 #include <string>
 #include <vector>
 
@@ -16,8 +17,8 @@ namespace sisq {
 enum class Solver {
   automatic,
   direct,  ///< Elimination. The generator must live on one rank.
-  ksp,     ///< PETSc's KSP, preconditioned with the sweep.
-  sweeps   ///< The sweep alone, in one vector.
+  ksp,     ///< PETSc's KSP, preconditioned with aggregation and the sweep.
+  sweeps   ///< Iterative aggregation-disaggregation with Gauss-Seidel sweeps, in one vector.
 };
 
 std::string name_of(Solver method);
@@ -25,7 +26,7 @@ std::string name_of(Solver method);
 /// The solutions of the last solve, from which the next one starts if it has the same states.
 struct WarmStart {
   Owned<Vec> forward;
-  Owned<Vec> backward;
+  Owned<Vec> backward;  ///< Not used.
 };
 
 struct SolveControl {
@@ -35,6 +36,14 @@ struct SolveControl {
   int basis_size = 0;
   WarmStart* warm = nullptr;
   Checkpoint* checkpoint = nullptr;
+  /// Gets a line for each cycle of an iteration. Give it on one rank.
+  std::ostream* monitor = nullptr;
+  /// Gets a key for each class of nodes, the same within a group by whose counts an iteration aggregated.
+  std::vector<int>* groups = nullptr;
+  /// Whether the tolerance and the accuracy of a quasi-stationary state are those of its decay rate alone.
+  bool rate_alone = false;
+  /// Whether one that is ill conditioned may be refined, which takes four more vectors.
+  bool may_refine = false;
 };
 
 /// The check of a large solution keeps one entry in this many, as a double.
@@ -57,10 +66,10 @@ struct PassageQuestion {
   const Generator& generator;
   const StartDistribution& start;
   Living living = {};
-  std::vector<Index> from_states = {};  ///< The means from these are wanted too.
+  /// The means from these are wanted too. An iteration takes a solve for each; see survival() for a faster way.
+  std::vector<Index> from_states = {};
   bool variance = false;
-  /// The longest-lived state, from which all living ones can be reached. `from_states`, `variance` and single
-  /// precision need it.
+  /// The longest-lived state, from which all living ones can be reached. Single precision needs it.
   Index top_state = -1;
 };
 
@@ -77,6 +86,7 @@ struct SteadyState {
   Owned<Vec> distribution;
   Wide decay_rate;  ///< 0 if the chain never stops.
   Accuracy accuracy;
+  double condition = 1;  ///< About the decay rate over its distance from the next one, if that is above 1.
 };
 
 /// With self-infection or under MSIS the stationary distribution, otherwise the quasi-stationary one. It must

@@ -19,6 +19,8 @@ class OrbitSpace : public StateSpace {
   Index encode(std::span<const int> counts) const override;
   void find_neighbours(Index state, std::span<int> counts, std::span<Step> steps) const override;
   double orbit_size(Index state) const override { return sizes_[orbits_[state] & size_mask]; }
+  Index symmetry_order() const override { return order_; }
+  int image_of(int c, Index element) const override;
   std::vector<double> node_probability(std::span<const double> mean_counts) const override;
 
  private:

@@ -40,6 +40,11 @@ class StateSpace {
   /// How many combinations of counts a state stands for.
   virtual double orbit_size(Index /*state*/) const { return 1; }
 
+  /// The order of the group of permutations of the classes whose orbits are the states.
+  virtual Index symmetry_order() const { return 1; }
+  /// Where one element of that group takes class `c`.
+  virtual int image_of(int c, Index /*element*/) const { return c; }
+
   /// The state in which exactly these nodes are infected.
   Index state_of(const std::vector<int>& nodes) const { return encode(classes_.counts_of(nodes)); }
 

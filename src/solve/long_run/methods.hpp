@@ -7,8 +7,21 @@ namespace sisq {
 
 Passage passage_by_elimination(const PassageQuestion& question);
 Passage passage_by_iteration(const PassageQuestion& question, const SolveControl& control);
-SteadyState steady_by_elimination(const Generator& generator, double tolerance);
-SteadyState steady_by_iteration(const Generator& generator, const SolveControl& control);
+
+struct SteadySolution {
+  SteadyState state;
+  double rate_error;
+};
+
+SteadySolution steady_by_elimination(const Generator& generator, double tolerance);
+SteadySolution steady_by_iteration(const Generator& generator, const SolveControl& control);
+
+/// Improves a quasi-stationary state that is ill conditioned, if it can. Takes `refinement_vectors` more.
+void refine_quasi_stationary(const Generator& generator, const SolveControl& control, SteadySolution& solution);
+constexpr int refinement_vectors = 4;
+
+/// Throws NotConverged, with what would help, unless `accuracy` meets the tolerance.
+void require_accuracy(Accuracy accuracy, const SolveControl& control, const Generator& generator);
 
 /// Whether the steady state is one conditioned on survival.
 inline bool dies_out(const Generator& generator) {

@@ -1,0 +1,216 @@
+#include "solve/long_run/balance_solver.hpp"
+
+#include "sisq/io/text.hpp"
+
+namespace sisq {
+namespace {
+
+/// A coarse correction with this many sums for each state costs about as much as a sweep. Up to that much is
+/// spent from the start on groups that keep weak links apart. Other groups gain less than they cost.
+constexpr double worthwhile_sums_per_state = 1.0 / 16;
+/// On a small chain this many are always worthwhile: they take a few milliseconds.
+constexpr double least_worthwhile_sums = 3e4;
+/// Finer groups have up to this many times the sums.
+constexpr double refinement_step = 6;
+
+/// What the coarse correction may hold: on each rank, and beyond that for each state. With the sample of the
+/// perturbation test, a solve so stays within 9 bytes for each state.
+constexpr double coarse_bytes_per_rank = 170e6;
+constexpr double coarse_bytes_per_state = 0.25;
+/// An assembled generator has a table instead of kernels, which may hold seven groups.
+constexpr double table_bytes_per_state = 128;
+
+/// Above this error the changes of the slower modes may not show yet, whatever the tolerance.
+constexpr double loosest_aim = 1e-4;
+
+/// An iterate with an error above this tells nothing.
+constexpr double useless_error = 1e-2;
+
+/// KSP solves for small relative corrections, so it waits until the cycles' changes are small.
+constexpr double change_for_ksp = 0.5;
+
+/// The perturbation test is skipped if even the slowest mode that the groups could hide would cause this many
+/// times the last change.
+constexpr double visibility_margin = 1e4;
+
+/// The spread of the rate over this many cycles is its noise.
+constexpr std::size_t rate_window = 6;
+
+double sums_of(const NodeGroups& groups) { return groups.aggregates * AggregateFlows::width_for(groups.count); }
+
+}  // namespace
+
+BalanceSolver::BalanceSolver(const Generator& generator, Living living, const SolveControl& control)
+    : generator_(generator),
+      living_(living),
+      control_(control),
+      choices_(nested_groups(generator)),
+      estimate_(generator),
+      balance_{Balance::Kind::stationary, living},
+      progress_(name_of(control.method)) {
+  const auto states = static_cast<double>(generator.space().size());
+  const int ranks = rank_count(generator.comm());
+  const bool has_table = aggregator_needs_table(generator, living.mask);
+  const double allowed = memory(states, generator.rates().count(), ranks, has_table);
+  while (choices_.size() > 1 && CoarseCorrection::memory(choices_.front(), states / ranks, has_table) > allowed)
+    choices_.erase(choices_.begin());
+  use_groups(first_choice());
+  if (control.method == Solver::ksp) ksp_.emplace(generator, control.basis_size, [this] { between_steps(); });
+}
+
+double BalanceSolver::memory(double states, int classes, int ranks, bool has_table) {
+  const double per_state = coarse_bytes_per_state + (has_table ? table_bytes_per_state : 0);
+  const NodeGroups finest{.keys = {}, .count = classes, .aggregates = states};
+  return std::min(CoarseCorrection::memory(finest, states / ranks, has_table),
+                  coarse_bytes_per_rank + per_state * states / ranks);
+}
+
+std::size_t BalanceSolver::first_choice() const {
+  const double states = static_cast<double>(generator_.space().size()) / rank_count(generator_.comm());
+  const double worthwhile = std::max(worthwhile_sums_per_state * states, least_worthwhile_sums);
+  std::size_t choice = choices_.size() - 1;
+  while (choices_[choice].hides_weak_link && choice > 0 && sums_of(choices_[choice - 1]) <= worthwhile) --choice;
+  return choice;
+}
+
+std::size_t BalanceSolver::finer_choice() const {
+  const double most = std::max(refinement_step * sums_of(choices_[choice_]), least_worthwhile_sums);
+  std::size_t choice = choice_ - 1;
+  while (choice > 0 && sums_of(choices_[choice - 1]) <= most) --choice;
+  return choice;
+}
+
+void BalanceSolver::use_groups(std::size_t choice) {
+  choice_ = choice;
+  coarse_.reset();
+  coarse_ = std::make_unique<CoarseCorrection>(generator_, choices_[choice], living_);
+  if (control_.groups != nullptr) *control_.groups = choices_[choice].keys;
+}
+
+bool BalanceSolver::refine_groups() {
+  if (choice_ == 0) return false;
+  use_groups(finer_choice());
+  coarse_->select(balance_);
+  coarse_->apply(x_, rate_);
+  relaxation_ = {};
+  estimate_.restart();
+  return true;
+}
+
+// The first terms of the occupancy's series, or what a uniform source leaves in the states.
+void BalanceSolver::make_guess() {
+  const bool has_start = balance_.kind == Balance::Kind::occupancy;
+  Equations equations = sweep_equations(generator_, balance_, has_start ? 1 : 0);
+  equations.source.constant = has_start ? 0 : 1;
+  generator_.sweep(equations, x_);
+}
+
+void BalanceSolver::between_steps() {
+  stage_->offer();
+  progress_.report(fraction_done_);
+}
+
+void BalanceSolver::cycle() {
+  between_steps();
+  Equations equations = sweep_equations(generator_, balance_, rate_);
+  double smoothing = ksp_ && estimate_.change() < change_for_ksp ? ksp_->apply(equations, *coarse_, x_) : 0;
+  equations.relaxation = ksp_ ? 1 : relaxation_.factor();
+  smoothing += generator_.sweep(equations, x_, true);
+  const double correction = coarse_->apply(x_, rate_);
+  estimate_.add(smoothing + correction);
+  recent_rates_.push_back(rate_);
+  if (recent_rates_.size() > rate_window) recent_rates_.pop_front();
+  ++cycles_;
+  if (control_.monitor == nullptr) return;
+  *control_.monitor << "cycle " << cycles_ << ": " << choices_[choice_].count << " groups, relaxation "
+                    << format_number(equations.relaxation, 3) << ", smoother " << format_number(smoothing, 2)
+                    << ", coarse correction " << format_number(correction, 2) << ", error estimate "
+                    << format_number(estimate_.error(), 2) << ", rate " << format_number(rate_, 15) << '\n';
+}
+
+bool BalanceSolver::converge(double target) {
+  estimate_.restart();
+  for (StoppingRule rule(target);;) {
+    cycle();
+    // The first digits come slowly, and foretell nothing.
+    fraction_done_ = estimate_.error() < loosest_aim ? std::log(estimate_.error()) / std::log(target) : 0;
+    const Verdict verdict = rule.judge(estimate_, choice_ > 0);
+    if (verdict == Verdict::converged) return true;
+    if (verdict == Verdict::go_on) {
+      relaxation_.adapt(estimate_);
+      continue;
+    }
+    if (estimate_.change() < StoppingRule::near_noise * estimate_.noise() * sensitivity() || !refine_groups())
+      return false;
+    rule = StoppingRule(target);
+  }
+}
+
+double BalanceSolver::sensitivity() const {
+  return balance_.discount < 0 ? std::max(1.0, coarse_->stopping_flow() / rate_) : coarse_->condition();
+}
+
+// A mode within an aggregate relaxes at least as fast as one node's infection crosses the group. From a guess
+// that is given, though, a slow mode may start out too small to show.
+bool BalanceSolver::could_hide_a_mode(Guess guess) const {
+  if (has_passed_test_) return false;
+  double least_curing = INFINITY;
+  for (int c = 0; c < generator_.rates().count(); ++c)
+    least_curing = std::min(least_curing, generator_.rates().curing(c));
+  const double slowest = choices_[choice_].least_transmission * least_curing / generator_.max_exit_rate();
+  return guess == Guess::given || !(slowest > visibility_margin * std::max(estimate_.change(), estimate_.noise()));
+}
+
+double BalanceSolver::tested_error(double target) {
+  constexpr double tightening = 30;
+  for (bool can_tighten = true; estimate_.error() < useless_error;) {
+    const double first_error = std::max(estimate_.error(), estimate_.bias() * coarse_->condition());
+    const PerturbationTest test(generator_, x_, std::max(first_error, target));
+    can_tighten = converge(target) && can_tighten;
+    const double distance = test.distance_to(x_);
+    if (control_.monitor != nullptr) {
+      *control_.monitor << "perturbation test: distance " << format_number(distance, 2)
+                        << (test.passes(distance) ? ", passed\n" : ", failed\n");
+    }
+    has_passed_test_ = test.passes(distance);
+    if (has_passed_test_ && (distance <= target || !can_tighten)) return estimate_.error() + distance;
+    if (has_passed_test_ || !refine_groups()) {
+      if (!can_tighten) break;
+      target /= tightening;
+    }
+    can_tighten = converge(target);
+  }
+  return INFINITY;
+}
+
+BalanceSolution BalanceSolver::solve(const Balance& balance, Vec x, Guess guess, double aim) {
+  balance_ = balance;
+  x_ = x;
+  // Any vector that is positive where the solution is makes a valid guess, so it is the whole state.
+  Stage stage(
+      control_.checkpoint, "balance", [](Archive& /*archive*/) {}, [x] { return std::vector{x}; });
+  stage_ = &stage;
+  if (stage.resume() == Stage::Found::under_way) guess = Guess::given;
+  if (guess == Guess::none) make_guess();
+  coarse_->select(balance);
+  coarse_->apply(x, rate_);
+
+  const double target = std::min(aim, loosest_aim);
+  converge(target);
+  BalanceSolution solution;
+  // The test adds the distance between two solutions to the error, so each may have half of it.
+  solution.error = could_hide_a_mode(guess) ? tested_error(target / 2) : estimate_.error();
+  solution.rate = rate_;
+  solution.rate_error = solution.error * (balance.discount < 0 ? sensitivity() : 1);
+  solution.condition = coarse_->condition();
+  if (solution.condition > 1 && solution.error > target && solution.error < useless_error) {
+    // The iteration has come to its noise, which lies in a mode with nearly the same rate.
+    const auto [least, greatest] = std::ranges::minmax(recent_rates_);
+    solution.rate_error = std::min(solution.error, 4 * (greatest / least - 1) + 4 * estimate_.bias() +
+                                                       solution.error / solution.condition);
+  }
+  solution.error = std::max(solution.error, estimate_.bias() * solution.condition);
+  return solution;
+}
+
+}  // namespace sisq

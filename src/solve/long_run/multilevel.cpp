@@ -1,0 +1,129 @@
+#include "solve/long_run/multilevel.hpp"
+
+#include <numbers>
+
+namespace sisq {
+namespace {
+
+/// The cycles stop when their change has fallen to this share of the first, as the rates are no better.
+constexpr double enough_reduction = 0.05;
+constexpr int most_cycles = 8;
+
+/// A coarsest chain of about 50 states, whose elimination costs less than a further level.
+constexpr double least_budget = 4e4;
+
+/// Coarsening that keeps more than this share of the states is not worth another level.
+constexpr double stalled_coarsening = 0.95;
+
+}  // namespace
+
+Multilevel::Multilevel(CoarseChain chain, const Balance& balance, double rate, double budget)
+    : kind_(balance.kind), discount_(balance.discount), rate_(rate), budget_(budget) {
+  levels_.push_back(std::move(chain));
+}
+
+bool Multilevel::solve() {
+  CoarseChain& chain = levels_.front();
+  double first_change = 0;
+  for (int count = 0; count < most_cycles; ++count) {
+    const std::vector<double> before = chain.x;
+    if (!cycle(0)) return false;
+    if (levels_.size() == 1) break;
+    Spread ratios;
+    for (int state = 0; state < chain.size(); ++state) ratios.include(chain.x[state] / before[state]);
+    const double change = std::log1p(ratios.width());
+    if (count == 0) first_change = change;
+    if (change <= std::max(enough_reduction * first_change, 16 * unit_roundoff)) break;
+  }
+  return true;
+}
+
+bool Multilevel::is_coarsest(std::size_t level) {
+  if (level + 1 < levels_.size()) return false;
+  // Each second level is visited twice as often as the one above.
+  const double budget = level == 0 ? budget_ : budget_ / most_cycles / std::exp2(level / 2);
+  is_complete_ = is_complete_ || levels_[level].elimination_cost() <= std::max(budget, least_budget) ||
+                 (level > 0 && levels_[level].size() > stalled_coarsening * levels_[level - 1].size());
+  return is_complete_;
+}
+
+// A W-cycle on every second level: a level keeps up to half the states, and more of the transitions.
+bool Multilevel::cycle(std::size_t level) {
+  CoarseChain& chain = levels_[level];
+  if (is_coarsest(level)) return eliminate(chain);
+  smooth(chain);
+  if (level == coarsenings_.size()) coarsenings_.emplace_back(chain, levels_.emplace_back());
+  coarsenings_[level].restrict_to(chain, levels_[level + 1]);
+  if (!cycle(level + 1)) return false;
+  if (level % 2 == 1 && !is_coarsest(level + 1) && !cycle(level + 1)) return false;
+  coarsenings_[level].prolong(levels_[level + 1], chain);
+  smooth(chain);
+  return true;
+}
+
+// Symmetric Gauss-Seidel.
+void Multilevel::smooth(CoarseChain& chain) const {
+  const double growth = kind_ == Balance::Kind::quasi_stationary ? rate_ : -discount_;
+  const auto update = [&](int state) {
+    const double shift = safe_shift(growth, chain.exit_rates[state]);
+    double inflow = rate_ * chain.start[state] + (growth - shift) * chain.x[state];
+    for (const auto& [source, target, rate] : chain.into(state)) inflow += rate * chain.x[source];
+    const double diagonal = chain.exit_rates[state] - shift;
+    if (diagonal > 0) chain.x[state] = std::clamp(inflow / diagonal, least_coarse_entry, 1 / negligible_entry);
+  };
+  for (int state = 0; state < chain.size(); ++state) update(state);
+  for (int state = chain.size() - 2; state >= 0; --state) update(state);
+}
+
+// A negative discount may pass the decay rate of the coarse chain while that is wrong. It is then cut back.
+std::vector<Wide> Multilevel::occupancy(const CoarseChain& chain, const SmallChain& rows) const {
+  constexpr double first_cut = 1e-12;
+  for (double cut = 0;; cut = std::max(4 * cut, first_cut)) {
+    try {
+      return Elimination(rows, -discount_ * std::max(1 - cut, 0.0))
+          .solve(Side::forward, {chain.start.begin(), chain.start.end()});
+    } catch (const BadInput&) {
+      if (discount_ >= 0 || cut >= 1) throw;
+    }
+  }
+}
+
+bool Multilevel::eliminate(CoarseChain& chain) {
+  const CoarseRows rows(chain);
+  std::vector<Wide> solution;
+  try {
+    if (kind_ == Balance::Kind::quasi_stationary) {
+      SlowestMode mode = slowest_mode(rows.chain(), 0, {chain.x.begin(), chain.x.end()});
+      solution = std::move(mode.distribution);
+      rate_ = mode.decay_rate.value();
+    } else {
+      solution = kind_ == Balance::Kind::stationary ? Elimination(rows.chain()).stationary()
+                                                    : occupancy(chain, rows.chain());
+    }
+  } catch (const BadInput&) {
+    return false;
+  }
+  const Wide total = total_of(solution);
+  if (!total.is_positive() || !std::isfinite(total.log10())) return false;
+  if (kind_ == Balance::Kind::occupancy) rate_ = (1 / total).value();
+  for (int state = 0; state < chain.size(); ++state)
+    chain.x[state] = std::max((solution[state] / total).value(), least_coarse_entry);
+  return true;
+}
+
+int Multilevel::coarsest_state(int state) const {
+  for (const Coarsening& coarsening : coarsenings_) state = coarsening.parent(state);
+  return state;
+}
+
+// Inverse iteration shows the next mode only from a guess that holds it.
+double Multilevel::condition() const {
+  if (kind_ != Balance::Kind::quasi_stationary) return 1;
+  const CoarseChain& chain = coarsest();
+  std::vector<Wide> guess(chain.size());
+  for (int state = 0; state < chain.size(); ++state)
+    guess[state] = chain.x[state] * (1 + std::fmod(std::numbers::phi * state, 1));
+  return slowest_mode(CoarseRows(chain).chain(), 0, std::move(guess)).condition;
+}
+
+}  // namespace sisq
