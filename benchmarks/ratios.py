@@ -72,10 +72,14 @@ def sizes(program: str) -> None:
 
 
 def solves(program: str) -> None:
-    stock = timed(program, "survival_gmres")
-    show("E[T], N = 20: GMRES + ILU / sisq", stock, timed(program, "mean_only_sisq"))
-    show("the same with the mean from each node", stock, timed(program, "survival_sisq"))
+    show("E[T], N = 20: GMRES + ILU / sisq", timed(program, "survival_gmres"), timed(program, "survival_sisq"))
     show("decay rate, N = 20: Krylov-Schur / sisq", timed(program, "decay_krylov_schur"), timed(program, "decay_sisq"))
+
+
+def communities(program: str) -> None:
+    for title, name in ("E[T]", "survival_24"), ("decay rate", "decay_24"):
+        show(f"{title}, N = 24: six households / small world", timed(program, f"{name}/1"), timed(program, f"{name}/0"),
+             same_answer=False)
 
 
 def simulation(program: str) -> None:
@@ -88,7 +92,8 @@ def simulation(program: str) -> None:
 
 
 GROUPS: dict[str, Callable[[str], None]] = {
-    "transient": transient, "step": step, "sizes": sizes, "solves": solves, "simulation": simulation}
+    "transient": transient, "step": step, "sizes": sizes, "solves": solves, "communities": communities,
+    "simulation": simulation}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

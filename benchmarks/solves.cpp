@@ -26,10 +26,19 @@ void survival_sisq(benchmark::State& state) {
   measure(state, [] { return survival(MPI_COMM_WORLD, small_world(20), Start::all()).mean.value(); });
 }
 
-void mean_only_sisq(benchmark::State& state) {
-  measure(state, [] {
-    return survival(MPI_COMM_WORLD, small_world(20), Start::all(), {.from_each_node = false}).mean.value();
-  });
+Model households() {
+  return {load_graph(MPI_COMM_WORLD, concat(SISQ_GRAPHS, "/households24.edges")), {.beta = 1}};
+}
+
+/// The argument is 1 for six weakly linked households, and 0 for the small world.
+Model of_24_nodes(const benchmark::State& state) { return state.range(0) == 1 ? households() : small_world(24); }
+
+void survival_24(benchmark::State& state) {
+  measure(state, [&] { return survival(MPI_COMM_WORLD, of_24_nodes(state), Start::all()).mean.value(); });
+}
+
+void decay_24(benchmark::State& state) {
+  measure(state, [&] { return spectrum(MPI_COMM_WORLD, of_24_nodes(state)).decay_rate.value(); });
 }
 
 void survival_gmres(benchmark::State& state) {
@@ -65,10 +74,11 @@ void decay_krylov_schur(benchmark::State& state) {
   });
 }
 
-SISQ_BENCHMARK(survival_sisq, 3);
-SISQ_BENCHMARK(mean_only_sisq, 3);
+SISQ_BENCHMARK(survival_sisq, 5);
+SISQ_BENCHMARK(survival_24, 1)->Arg(0)->Arg(1);
+SISQ_BENCHMARK(decay_24, 1)->Arg(0)->Arg(1);
 SISQ_BENCHMARK(survival_gmres, 1);
-SISQ_BENCHMARK(decay_sisq, 3);
+SISQ_BENCHMARK(decay_sisq, 5);
 SISQ_BENCHMARK(decay_krylov_schur, 1);
 
 }  // namespace

@@ -21,12 +21,12 @@ void require_survival_time(const Model& model) {
 }
 
 SlowestComponent slowest_component(MPI_Comm comm, const Model& model, SolverOptions options) {
-  std::vector<std::vector<int>> components = model.strong_components();
+  SlowestComponent slowest;
+  std::vector<std::vector<int>>& components = slowest.components = model.strong_components();
   std::stable_sort(components.begin(), components.end(),
                    [](const auto& a, const auto& b) { return a.size() > b.size(); });
   if (components.size() > 1) options.warm = nullptr;
-  SlowestComponent slowest;
-  std::vector<Wide> rates;
+  std::vector<Wide>& rates = slowest.rates;
   std::vector<double> conditions;
   for (const std::vector<int>& nodes : components) {
     Wide& rate = rates.emplace_back(model.curing_rate(nodes[0]));

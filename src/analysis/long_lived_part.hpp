@@ -18,6 +18,8 @@ struct SlowestComponent {
   Wide decay_rate;
   double gap = 0;         ///< From that rate to the next one of the whole chain, roughly.
   bool is_unique = true;  ///< Whether all others are clearly faster.
+  std::vector<std::vector<int>> components;  ///< All of them.
+  std::vector<Wide> rates;                   ///< The decay rate of each.
   RunInfo info;           ///< Of the largest solve, with the work and the error of all.
 };
 

@@ -47,7 +47,7 @@ void note_missing_values(const std::vector<Snapshot>& snapshots, Notes& notes) {
   if (std::any_of(snapshots.begin(), snapshots.end(), unknown)) {
     notes.emplace_back(
         "conditional_prevalence is missing at late times: survival is less likely than the tolerance "
-        "there, and the distribution given survival does not settle");
+        "there, and the distribution given survival is too slow to settle");
   }
   if (std::any_of(snapshots.begin(), snapshots.end(), extinct)) {
     notes.emplace_back("conditional_prevalence does not exist where no node can be infected");
@@ -78,7 +78,7 @@ Room commit_method(Plan& plan, const Model& model, const Start& start, const Tra
   if (options.method == Propagator::krylov) require_double(options.settings, "-method krylov");
   const bool must_invert = options.method == Propagator::shift_invert;
   if (must_invert) require_double(options.settings, "-method shift-invert");
-  if (must_invert || (is_free && !is_single && jumps > long_horizon)) {
+  if (must_invert || (is_free && !is_single && jumps > long_horizon_at(options.settings.tolerance))) {
     Room room{.one_vector = false, .spare_vector = true};
     const Footprint footprint =
         plan_shift_invert(plan, options.settings, {0, 1, footprint_of(model, options, jumps).bytes_per_rank}, room.shift_invert);
@@ -149,7 +149,7 @@ TransientResult transient(MPI_Comm comm, const Model& model, const Start& start,
   const StartDistribution initial(graph, space, start);
   const std::vector<int> at_risk = model.nodes_at_risk(start.candidates(graph));
   const bool inverts = room.shift_invert.basis_size > 0 &&
-                       (options.method == Propagator::shift_invert || generator->max_exit_rate() * horizon > long_horizon);
+                       (options.method == Propagator::shift_invert || generator->max_exit_rate() * horizon > long_horizon_at(options.settings.tolerance));
   const std::int64_t rate_applies = inverts ? find_decay_rate(comm, model, at_risk, options.settings, room.shift_invert) : 0;
   std::vector<int> groups;
   room.shift_invert.solver.groups = &groups;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "graph/perron_bisection.hpp"
 #include "sisq/graph/components.hpp"
 #include "sisq/petsc/shell_matrix.hpp"
 
@@ -12,6 +13,15 @@ namespace sisq {
 namespace {
 
 constexpr int largest_dense = 200;
+
+/// The restarts of a first try by Krylov-Schur, within which it succeeds unless the eigenvalues crowd, and those
+/// of the last.
+constexpr int first_restarts = 40;
+constexpr int most_restarts = 2000;
+
+/// The operations of one of the fifty steps of a bisection, if all are to take a blink, or a minute.
+constexpr double quick_operations = 2e6;
+constexpr double bearable_operations = 2e9;
 
 /// The adjacency matrix of the parts, scaled so that it is symmetric where the graph is. The Perron vector
 /// is constant on a part, so it has the graph's λ1.
@@ -31,7 +41,7 @@ void multiply(const ContactGraph& graph, Vec input, Vec output) {
   }
 }
 
-double perron_root(const ContactGraph& graph) {
+std::optional<double> perron_root_by_eps(const ContactGraph& graph, int restarts) {
   const int size = graph.part_count();
   Owned<Mat> matrix =
       shell_matrix(PETSC_COMM_SELF, size, {.multiply = [&](Vec x, Vec y) { multiply(graph, x, y); }});
@@ -53,15 +63,12 @@ double perron_root(const ContactGraph& graph) {
   check(EPSSetProblemType(solver, graph.directed() ? EPS_NHEP : EPS_HEP));
   check(EPSSetWhichEigenpairs(solver, EPS_LARGEST_REAL));
   // The error of a symmetric matrix's eigenvalue goes with the square of the residual.
-  check(EPSSetTolerances(solver, graph.directed() ? 1e-13 : 1e-9, 2000));
+  check(EPSSetTolerances(solver, graph.directed() ? 1e-13 : 1e-9, restarts));
   check(EPSSetFromOptions(solver));
   check(EPSSolve(solver));
   PetscInt found = 0;
   check(EPSGetConverged(solver, &found));
-  if (found == 0) {
-    throw NotConverged("the spectral radius of the graph was not found; raise -graph_eps_max_it or ",
-                       "-graph_eps_ncv");
-  }
+  if (found == 0) return {};
   double root = 0;
   check(EPSGetEigenvalue(solver, 0, &root, nullptr));
   return root;
@@ -77,7 +84,15 @@ double connected_radius(const ContactGraph& graph) {
     least = std::min(least, degree);
     greatest = std::max(greatest, degree);
   }
-  return least == greatest ? greatest : perron_root(graph);
+  if (least == greatest) return greatest;
+  // A directed graph may be so far from normal that a small residual does not make an eigenvalue.
+  std::optional<double> root;
+  if (graph.directed()) root = perron_root_by_bisection(graph, least, greatest, quick_operations);
+  if (!root) root = perron_root_by_eps(graph, first_restarts);
+  if (!root) root = perron_root_by_bisection(graph, least, greatest, bearable_operations);
+  if (!root) root = perron_root_by_eps(graph, most_restarts);
+  if (root) return *root;
+  throw NotConverged("the spectral radius of the graph was not found; raise -graph_eps_max_it or -graph_eps_ncv");
 }
 
 }  // namespace

@@ -6,8 +6,8 @@
 namespace sisq {
 namespace {
 
-/// Up to this Λt a series costs less than one more window of shift and invert.
-constexpr double cheap_horizon = long_horizon / 8;
+/// Up to this share of a long horizon, a series costs less than one more window of shift and invert.
+constexpr double early_share = 1.0 / 8;
 
 /// A bound is one on survival too. Where the error is an estimate it may be that of a decay rate, which adds up
 /// over the lifetimes that have passed.
@@ -144,7 +144,8 @@ Propagation propagate(const Journey& journey, Propagator method) {
   const bool is_single = generator.precision() == Precision::float32;
   const bool is_tiny = generator.space().size() <= most_states_for_squaring &&
                        journey.times.size() <= most_times_for_squaring && rank_count(generator.comm()) == 1;
-  if (method == Propagator::automatic && jumps > long_horizon && is_tiny && !journey.drain && !is_single) {
+  const double far = long_horizon_at(journey.tolerance);
+  if (method == Propagator::automatic && jumps > far && is_tiny && !journey.drain && !is_single) {
     Propagation result = by_squaring(journey);
     for (Snapshot& snapshot : result.snapshots) snapshot.survival_error = survival_error_of(snapshot, result.accuracy);
     if (is_sufficient(result, journey.tolerance)) return result;
@@ -154,8 +155,8 @@ Propagation propagate(const Journey& journey, Propagator method) {
     if (!can_invert) throw BadInput("shift-invert needs double precision, and no drain but that of a level");
     return jumps > 1 ? run_shift_invert(journey, 1) : run_with_fallback(journey, Propagator::chebyshev, jumps);
   }
-  if (method == Propagator::automatic && jumps > long_horizon && can_invert && journey.shift_invert.basis_size > 0)
-    return run_shift_invert(journey, cheap_horizon);
+  if (method == Propagator::automatic && jumps > far && can_invert && journey.shift_invert.basis_size > 0)
+    return run_shift_invert(journey, early_share * far);
   // In single precision the other ways to the whole state have no bound on their rounding.
   const bool one_vector = journey.one_vector || is_single || method == Propagator::leja;
   if (method == Propagator::automatic) method = fastest_propagator(jumps, one_vector);

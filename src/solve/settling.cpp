@@ -5,6 +5,16 @@
 namespace sisq {
 namespace {
 
+/// The steps between tests, each of which costs about a third of one.
+constexpr Index interval = 32;
+
+/// A mode that has decayed by e^-20 in k steps has k/20 steps' worth of change still to come. This share also
+/// covers one that began small and has decayed by only e^-2.
+constexpr double share_to_come = 0.5;
+
+/// A chain that still drifts by this much after a quarter of its steps will not settle in the rest.
+constexpr double hopeless_drift = 4e-2;
+
 /// How far two censuses are apart, relative to the probability of survival.
 double distance(const Census& a, const Census& b) {
   double by_level = 0;
@@ -32,12 +42,14 @@ Settling::Settling(const Journey& journey, Index most_steps)
 
 std::optional<double> Settling::test(const UniformizedChain& chain,
                                      const UniformizedChain::Iterate& iterate) {
-  constexpr Index interval = 32;
   if (iterate.is_empty() || iterate.step > most_steps_) hopeful_ = false;
   if (!hopeful_ || iterate.step % interval != interval - 1) return {};
-  // What decayed by e^-20 in k steps has less than k/8 steps' worth of change still to come.
-  const double drift = std::max(chain.excess_growth(), unit_roundoff) * static_cast<double>(iterate.step) / 8;
-  if (iterate.step > most_steps_ / 4 && drift > 1e-2) hopeful_ = false;
+  // The decay rate may rest on states too rare to show in the growth of the others.
+  const double earlier_loss = std::exchange(last_loss_, iterate.loss);
+  const double loss_change = iterate.loss > 0 ? std::abs(earlier_loss / iterate.loss - 1) / interval : 0;
+  const double change = std::max({chain.excess_growth(), loss_change, unit_roundoff});
+  const double drift = change * static_cast<double>(iterate.step) * share_to_come;
+  if (iterate.step > most_steps_ / 4 && drift > hopeless_drift) hopeful_ = false;
   if (!has_limit_) {
     if (!(drift <= tolerance_ / 8)) return {};
     has_limit_ = true;

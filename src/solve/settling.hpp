@@ -30,6 +30,7 @@ class Settling {
   bool hopeful_;
   bool has_limit_ = false;
   double limit_error_ = 0;
+  double last_loss_ = 0;
   UniformizedChain::Iterate limit_;
 };
 

@@ -172,7 +172,7 @@ std::vector<double> run_chain(const Journey& journey, std::vector<PoissonSum>& s
                          journey.tolerance, ", and the distribution has not settled after ", iterate.step,
                          journey.generator.precision() == Precision::float32
                              ? "; use -precision double"
-                             : "; use -method shift-invert, which takes more memory");
+                             : "; use -method auto, with the memory for the nine vectors of shift and invert");
     }
     if (all_done) {
       double truncation = 0;

@@ -1,5 +1,7 @@
 #include "sisq/analysis/metastable.hpp"
 
+#include <numeric>
+
 #include "sisq/analysis/spectrum.hpp"
 #include "sisq/graph/families.hpp"
 #include "support/dense.hpp"
@@ -32,18 +34,13 @@ TEST(Metastable, StaysWithinItsStatedErrorAtEveryMagnitude) {
   }
 }
 
-TEST(Metastable, AWeakLinkGivesTheRightAnswerOrAFailure) {
+TEST(Metastable, AWeakLinkGivesTheRightAnswer) {
   for (const double beta : {0.1, 3.0, 3000.0}) {
     const Model model = two_communities(1e-6, beta);
     const std::vector<double> exact = node_probability_of(exact_steady(model).distribution);
     EXPECT_LT(distance(metastable(world(), model).node_probability, exact), 1e-10);
     for (const SolverOptions& solver : every_solver(1e-6)) {
-      try {
-        EXPECT_LT(distance(metastable(world(), model, {{}, solver}).node_probability, exact), 1e-5)
-            << name_of(solver);
-      } catch (const NotConverged& failure) {
-        EXPECT_THAT(failure.what(), testing::HasSubstr("second slow mode"));
-      }
+      EXPECT_LT(distance(metastable(world(), model, {{}, solver}).node_probability, exact), 6e-6) << name_of(solver);
     }
   }
 }
@@ -91,6 +88,15 @@ TEST(Spectrum, OfIndependentNodesHasEachSumOfRates) {
   const auto result = spectrum(world(), model, {5, false, solver});
   const std::vector<double> expected{-1.5, -1.5, -1.5, -1.75, -3};
   for (int k = 0; k < 5; ++k) EXPECT_LT(std::abs(result.eigenvalues[k] - expected[k]), 1e-10);
+}
+
+TEST(Spectrum, OfADirectedPathRepeatsTheCuringRateAndSumsToTheTrace) {
+  // The trace is minus the sum of all exit rates: each node is infected in half the states, each link is
+  // active in a quarter.
+  const auto result = spectrum(world(), {path_graph(4, true), {3}}, {.count = 15});
+  for (int k = 0; k < 4; ++k) EXPECT_EQ(result.eigenvalues[k], -1.0);
+  const auto trace = std::accumulate(result.eigenvalues.begin(), result.eigenvalues.end(), std::complex(0.0));
+  EXPECT_LT(std::abs(trace + (4.0 * 8 + 3 * 3 * 4)), 1e-9);
 }
 
 TEST(Spectrum, AGapFarBelowRoundingKeepsItsDigits) {

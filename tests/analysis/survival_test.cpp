@@ -61,7 +61,7 @@ TEST(Survival, HandlesGraphsThatAreNotStronglyConnected) {
   }
 }
 
-TEST(Survival, AWeakLinkGivesTheRightAnswerOrAFailure) {
+TEST(Survival, AWeakLinkGivesTheRightAnswer) {
   for (const auto& [bridge, beta] : {std::pair{1e-6, 30.0}, {1e-6, 3000.0}, {1e-30, 1e9}, {0.0, 1e9}}) {
     const Model model = two_communities(bridge, beta);
     const ExactTimes exact = exact_survival(model);
@@ -71,11 +71,7 @@ TEST(Survival, AWeakLinkGivesTheRightAnswerOrAFailure) {
       for (const SolverOptions& solver : every_solver(tolerance)) {
         SCOPED_TRACE(
             concat("bridge ", bridge, ", beta ", beta, ", tolerance ", tolerance, ", ", name_of(solver)));
-        try {
-          expect_exact_survival(model, solver, exact);
-        } catch (const NotConverged& failure) {
-          EXPECT_THAT(failure.what(), testing::HasSubstr("second slow mode"));
-        }
+        expect_exact_survival(model, solver, exact);
       }
     }
   }

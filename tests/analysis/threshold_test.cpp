@@ -29,6 +29,36 @@ TEST(Threshold, PeaksAreWhereTheirFunctionsPeak) {
   }
 }
 
+TEST(Threshold, IsTheHighestPeakAndNamesTheOthers) {
+  // A pair with a link of weight 1000 peaks long before the clique beside it does, and lower.
+  std::vector<Link> links{{0, 1, 1000}, {1, 2, 1e-3}};
+  for (int a = 2; a < 14; ++a) {
+    for (int b = 2; b < a; ++b) links.push_back({a, b, a == 13 ? 0.1 : 0.11});
+  }
+  const Model model(ContactGraph(14, links), {});
+  const ThresholdResult result = threshold(world(), model);
+  const double height = metastable(world(), model.with_beta(result.susceptibility_peak)).susceptibility;
+  for (int k = -40; k < 20; ++k) EXPECT_LT(metastable(world(), model.with_beta(std::pow(1.3, k))).susceptibility, height);
+  EXPECT_THAT(result.info.notes, testing::Contains(testing::HasSubstr("another is at tau = 0.001")));
+}
+
+TEST(Threshold, SaysWhenAPeakIsFlat) {
+  EXPECT_THAT(threshold(world(), {complete_graph(20), {}}).info.notes,
+              testing::Contains(testing::HasSubstr("survival_ratio is too flat")));
+}
+
+TEST(Threshold, FindsTheSpectralRadiusWhereEigenvaluesCrowd) {
+  EXPECT_RELATIVE(1 / mean_field_thresholds({path_graph(5001), {}}).nimfa, 2 * std::cos(std::numbers::pi / 5002), 1e-14);
+  // On a directed ring it is the geometric mean of the weights.
+  std::vector<Link> links(300);
+  double log_product = 0;
+  for (int node = 0; node < 300; ++node) {
+    links[node] = {node, (node + 1) % 300, std::exp(3 * std::sin(node / 20.0))};
+    log_product += std::log(links[node].weight);
+  }
+  EXPECT_RELATIVE(1 / mean_field_thresholds({ContactGraph(300, links, true), {}}).nimfa, std::exp(log_product / 300), 1e-13);
+}
+
 TEST(Threshold, IsTheSameOnEveryStateSpace) {
   const Model model(ring_graph(8), {});
   const auto peak = [&](Symmetry symmetry) {

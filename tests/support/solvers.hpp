@@ -21,10 +21,8 @@ inline std::string name_of(const SolverOptions& options) {
          (options.settings.operator_kind == Operator::assembled ? ", assembled" : "");
 }
 
-/// How far a result may be from the truth: ten times an estimate, and the rounding of the comparison.
-inline double allowed(const RunInfo& info) {
-  return (info.accuracy.is_bound ? 1 : 10) * info.accuracy.error + 1e-15;
-}
+/// How far a result may be from the truth: its stated error, and the rounding of the comparison.
+inline double allowed(const RunInfo& info) { return info.accuracy.error + 1e-15; }
 
 /// Two triangles of unequal weights, joined by one link.
 inline Model two_communities(double bridge, double beta) {

@@ -22,6 +22,27 @@ struct Balance {
   double discount = 0;  ///< σ. It may be negative, but must be above minus the decay rate.
 };
 
+/// The two lowest of some exit rates.
+class LowestExitRates {
+ public:
+  void include(double rate) {
+    second_ = std::min(second_, std::max(lowest_, rate));
+    lowest_ = std::min(lowest_, rate);
+  }
+  double lowest() const { return lowest_; }
+
+  /// How far the shift by a decay rate should stay below them. If one state holds nearly all the probability,
+  /// its exit rate all but equals the decay rate, and their difference would be rounding.
+  double margin() const {
+    constexpr double largest_share = 0.01;
+    return std::min(largest_share * lowest_, second_ - lowest_);
+  }
+
+ private:
+  double lowest_ = INFINITY;
+  double second_ = INFINITY;
+};
+
 /// The part of a rate of `growth` that can be taken off an `exit_rate` on the diagonal of a sweep. Far below
 /// the threshold the decay rate is near the exit rates of single nodes, and returning all of it through the
 /// source would make each sweep a tiny step. An estimate that is too high must leave the diagonal positive.

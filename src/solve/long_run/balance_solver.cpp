@@ -45,6 +45,7 @@ BalanceSolver::BalanceSolver(const Generator& generator, Living living, const So
       living_(living),
       control_(control),
       choices_(nested_groups(generator)),
+      relaxation_(generator.space().node_count()),
       estimate_(generator),
       balance_{Balance::Kind::stationary, living},
       progress_(name_of(control.method)) {
@@ -92,8 +93,8 @@ bool BalanceSolver::refine_groups() {
   use_groups(finer_choice());
   coarse_->select(balance_);
   coarse_->apply(x_, rate_);
-  relaxation_ = {};
-  estimate_.restart();
+  relaxation_ = Relaxation(generator_.space().node_count());
+  estimate_ = ContractionEstimate(generator_);
   return true;
 }
 
@@ -113,11 +114,12 @@ void BalanceSolver::between_steps() {
 void BalanceSolver::cycle() {
   between_steps();
   Equations equations = sweep_equations(generator_, balance_, rate_);
-  double smoothing = ksp_ && estimate_.change() < change_for_ksp ? ksp_->apply(equations, *coarse_, x_) : 0;
-  equations.relaxation = ksp_ ? 1 : relaxation_.factor();
+  const bool uses_ksp = ksp_ && estimate_.change() < change_for_ksp;
+  double smoothing = uses_ksp ? ksp_->apply(equations, *coarse_, x_) : 0;
+  equations.relaxation = uses_ksp ? 1 : relaxation_.factor();
   smoothing += generator_.sweep(equations, x_, true);
   const double correction = coarse_->apply(x_, rate_);
-  estimate_.add(smoothing + correction);
+  estimate_.add(smoothing + correction, relaxation_.noise_gain());
   recent_rates_.push_back(rate_);
   if (recent_rates_.size() > rate_window) recent_rates_.pop_front();
   ++cycles_;
@@ -130,12 +132,17 @@ void BalanceSolver::cycle() {
 
 bool BalanceSolver::converge(double target) {
   estimate_.restart();
+  relaxation_.restart();
   for (StoppingRule rule(target);;) {
     cycle();
     // The first digits come slowly, and foretell nothing.
     fraction_done_ = estimate_.error() < loosest_aim ? std::log(estimate_.error()) / std::log(target) : 0;
     const Verdict verdict = rule.judge(estimate_, choice_ > 0);
     if (verdict == Verdict::converged) return true;
+    if (relaxation_.lower_for_noise(estimate_)) {
+      rule = StoppingRule(target);
+      continue;
+    }
     if (verdict == Verdict::go_on) {
       relaxation_.adapt(estimate_);
       continue;
@@ -150,22 +157,22 @@ double BalanceSolver::sensitivity() const {
   return balance_.discount < 0 ? std::max(1.0, coarse_->stopping_flow() / rate_) : coarse_->condition();
 }
 
-// A mode within an aggregate relaxes at least as fast as one node's infection crosses the group. From a guess
-// that is given, though, a slow mode may start out too small to show.
-bool BalanceSolver::could_hide_a_mode(Guess guess) const {
-  if (has_passed_test_) return false;
+// A mode within an aggregate relaxes at least as fast as one node's infection crosses the group.
+double BalanceSolver::visible_amplitude(double change) const {
   double least_curing = INFINITY;
   for (int c = 0; c < generator_.rates().count(); ++c)
     least_curing = std::min(least_curing, generator_.rates().curing(c));
   const double slowest = choices_[choice_].least_transmission * least_curing / generator_.max_exit_rate();
-  return guess == Guess::given || !(slowest > visibility_margin * std::max(estimate_.change(), estimate_.noise()));
+  return visibility_margin * std::max(change, estimate_.noise()) / slowest;
 }
 
-double BalanceSolver::tested_error(double target) {
+double BalanceSolver::tested_error(double aim) {
+  double target = aim;
   constexpr double tightening = 30;
   for (bool can_tighten = true; estimate_.error() < useless_error;) {
     const double first_error = std::max(estimate_.error(), estimate_.bias() * coarse_->condition());
     const PerturbationTest test(generator_, x_, std::max(first_error, target));
+    const double tested_estimate = estimate_.error();
     can_tighten = converge(target) && can_tighten;
     const double distance = test.distance_to(x_);
     if (control_.monitor != nullptr) {
@@ -173,7 +180,9 @@ double BalanceSolver::tested_error(double target) {
                         << (test.passes(distance) ? ", passed\n" : ", failed\n");
     }
     has_passed_test_ = test.passes(distance);
-    if (has_passed_test_ && (distance <= target || !can_tighten)) return estimate_.error() + distance;
+    // The two solutions may be as far apart as their estimates add up to. Beyond that, both were too low.
+    const double error = estimate_.error() + (distance > tested_estimate + estimate_.error() ? distance : 0);
+    if (has_passed_test_ && (error <= aim || !can_tighten)) return error;
     if (has_passed_test_ || !refine_groups()) {
       if (!can_tighten) break;
       target /= tightening;
@@ -191,15 +200,21 @@ BalanceSolution BalanceSolver::solve(const Balance& balance, Vec x, Guess guess,
       control_.checkpoint, "balance", [](Archive& /*archive*/) {}, [x] { return std::vector{x}; });
   stage_ = &stage;
   if (stage.resume() == Stage::Found::under_way) guess = Guess::given;
-  if (guess == Guess::none) make_guess();
+  const double target = std::min(aim, loosest_aim);
+  // A guess from nothing is far off in every mode. In one that is given, a slow mode may be too small to show.
+  double amplitude = 1;
+  if (guess == Guess::none) {
+    make_guess();
+  } else if (!has_passed_test_) {
+    amplitude = visible_amplitude(target) < 1 ? visible_amplitude(target) : 0;
+    perturb(generator_, x, amplitude);
+  }
   coarse_->select(balance);
   coarse_->apply(x, rate_);
-
-  const double target = std::min(aim, loosest_aim);
   converge(target);
   BalanceSolution solution;
-  // The test adds the distance between two solutions to the error, so each may have half of it.
-  solution.error = could_hide_a_mode(guess) ? tested_error(target / 2) : estimate_.error();
+  const bool needs_test = !has_passed_test_ && !(visible_amplitude(estimate_.change()) <= amplitude);
+  solution.error = needs_test ? tested_error(target) : estimate_.error();
   solution.rate = rate_;
   solution.rate_error = solution.error * (balance.discount < 0 ? sensitivity() : 1);
   solution.condition = coarse_->condition();

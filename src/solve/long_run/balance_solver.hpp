@@ -50,8 +50,9 @@ class BalanceSolver {
   bool converge(double target);
   /// How much the balance amplifies the rounding of a cycle.
   double sensitivity() const;
-  bool could_hide_a_mode(Guess guess) const;
-  double tested_error(double target);
+  /// The size at which even the slowest mode that the groups could hide would stand out from this change.
+  double visible_amplitude(double change) const;
+  double tested_error(double aim);
 
   const Generator& generator_;
   Living living_;

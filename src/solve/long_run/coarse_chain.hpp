@@ -71,6 +71,6 @@ class Coarsening {
 };
 
 /// Iterates on coarse chains stay above this, so that their ratios exist.
-constexpr double least_coarse_entry = 1e-300;
+constexpr double least_coarse_entry = 1e-305;
 
 }  // namespace sisq

@@ -11,6 +11,9 @@ constexpr double elimination_budget_per_state = 1;
 /// For each sum of the flows: itself, and a transition on all levels, twice while a chain is replaced.
 constexpr double bytes_per_flow = 70;
 
+/// Lighter aggregates are left out. That disturbs their neighbours, which are still far too light to count.
+constexpr double least_mass(Precision precision) { return precision == Precision::float32 ? 1e-40 : 1e-300; }
+
 }  // namespace
 
 CoarseCorrection::CoarseCorrection(const Generator& generator, const NodeGroups& groups, Living living)
@@ -66,7 +69,7 @@ CoarseChain CoarseCorrection::coarse_chain(const AggregateFlows& flows) {
   state_of_.assign(aggregates_.size(), -1);
   for (Index aggregate = 0; aggregate < aggregates_.size(); ++aggregate) {
     state_of_[aggregate] = state_of_[aggregates_.representative(aggregate)];
-    if (!(mass[aggregate] > negligible_entry_in(generator_.precision())) ||
+    if (!(mass[aggregate] > least_mass(generator_.precision())) ||
         !balance_.living.has_level(aggregates_.level(aggregate)))
       continue;
     state_of_[aggregate] = chain.size();
@@ -108,9 +111,7 @@ double CoarseCorrection::apply(Vec x, double& rate) {
     const int state = state_of_[aggregate];
     if (state < 0) continue;
     factors[aggregate] = after[state] / total / before[state];
-    // Part of an aggregate that is about to underflow has done so already.
-    constexpr double margin = 1e4;
-    if (after[state] > margin * negligible_entry_in(generator_.precision())) spread.include(factors[aggregate]);
+    if (after[state] > negligible_entry_in(generator_.precision())) spread.include(factors[aggregate]);
   }
   aggregator_->scale(x, factors);
   return spread.width();

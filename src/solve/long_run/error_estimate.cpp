@@ -19,7 +19,11 @@ constexpr int long_window = 5;
 
 /// Changes tell the contraction only where the cycle is linear, and this far above their noise.
 constexpr double linear_change = 0.1;
-constexpr double clear_of_noise = 30;
+constexpr double clear_of_noise = 10;
+
+/// Changes that shrink by less than this may be noise, unless they are above the second number.
+constexpr double contraction_of_noise = 0.8;
+constexpr double largest_noise = 1e-3;
 
 /// Beyond this the stopping rule gives up anyway.
 constexpr double worst_contraction = 0.9999;
@@ -33,8 +37,8 @@ constexpr double largest_perturbation = 0.5;
 /// Up to this many entries of a rank, the test keeps them all.
 constexpr Index whole_sample = 1 << 20;
 
-/// Multiplies each entry by 1 + `size` · (a weighted share of its nodes that are infected). The weights
-/// differ, so that any two long-lived regions of states are moved apart.
+}  // namespace
+
 void perturb(const Generator& generator, Vec vector, double size) {
   const StateSpace& space = generator.space();
   std::vector<int> counts(space.classes().count());
@@ -56,8 +60,6 @@ void perturb(const Generator& generator, Vec vector, double size) {
   }
 }
 
-}  // namespace
-
 // A cycle stores each entry three times, and a change is a spread both ways. The roundings of the rates add
 // up along a path through all levels.
 ContractionEstimate::ContractionEstimate(const Generator& generator)
@@ -65,9 +67,13 @@ ContractionEstimate::ContractionEstimate(const Generator& generator)
       bias_(row_rounding(generator) + 4 * unit_roundoff * generator.space().node_count()),
       amplification_(unmeasured_amplification) {}
 
-void ContractionEstimate::add(double change) {
+bool ContractionEstimate::may_be_noise(double noise_gain) const {
+  return cycles() > 1 && change() < std::min(clear_of_noise * noise_gain * noise_, largest_noise) && contraction(short_window) > contraction_of_noise;
+}
+
+void ContractionEstimate::add(double change, double noise_gain) {
   changes_.push_back(change);
-  if (cycles() <= short_window || change < clear_of_noise * noise_ ||
+  if (cycles() <= short_window || change < clear_of_noise * noise_ || may_be_noise(noise_gain) ||
       changes_[cycles() - 1 - short_window] > linear_change)
     return;
   const double worse = std::max(contraction(short_window), contraction(long_window));

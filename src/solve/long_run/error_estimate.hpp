@@ -14,7 +14,11 @@ class ContractionEstimate {
  public:
   explicit ContractionEstimate(const Generator& generator);
 
-  void add(double change);
+  /// The cycle may have amplified the noise by `noise_gain`.
+  void add(double change, double noise_gain);
+
+  /// Whether the changes are within that, and hardly shrink.
+  bool may_be_noise(double noise_gain) const;
 
   /// Forgets the changes, but not how they bound the error, after the iterate or the cycle was altered.
   void restart() { changes_.clear(); }
@@ -37,6 +41,10 @@ class ContractionEstimate {
   double amplification_;  ///< The error over the change.
   std::vector<double> changes_;
 };
+
+/// Multiplies each entry by 1 + `size` · (a weighted share of its nodes that are infected). The weights
+/// differ, so that any two long-lived regions of states are moved apart.
+void perturb(const Generator& generator, Vec vector, double size);
 
 /// A small change proves nothing about a mode so slow that rounding hides it. So a solution is perturbed and
 /// solved for again: such a mode keeps its part of the perturbation, and the two solutions then differ.

@@ -64,8 +64,11 @@ bool Multilevel::cycle(std::size_t level) {
 // Symmetric Gauss-Seidel.
 void Multilevel::smooth(CoarseChain& chain) const {
   const double growth = kind_ == Balance::Kind::quasi_stationary ? rate_ : -discount_;
+  LowestExitRates exits;
+  for (const double exit_rate : chain.exit_rates) exits.include(exit_rate);
+  const double margin = kind_ == Balance::Kind::quasi_stationary ? exits.margin() : 0;
   const auto update = [&](int state) {
-    const double shift = safe_shift(growth, chain.exit_rates[state]);
+    const double shift = safe_shift(growth, chain.exit_rates[state] - margin);
     double inflow = rate_ * chain.start[state] + (growth - shift) * chain.x[state];
     for (const auto& [source, target, rate] : chain.into(state)) inflow += rate * chain.x[source];
     const double diagonal = chain.exit_rates[state] - shift;

@@ -16,19 +16,27 @@ constexpr double no_contraction = 0.99;
 /// With ρ below (ω − 1) to this power, ω is near enough to the best.
 constexpr double near_best_exponent = 0.7;
 
+/// The bounds on a sweep's overshoot end the growth along a long chain of states.
+constexpr double highest_noise_gain = 1e6;
+constexpr double harmless_noise_gain = 2;
+
+/// The share of ω − 1 that is kept when noise calls for less.
+constexpr double finishing_share = 0.4;
+
 /// Nearer to 2, a small complex part of a mode makes it grow.
 constexpr double highest_factor = 1.85;
 
-/// A lower bound on the exit rate of every state with an infected node.
-double least_exit_rate(const ClassRates& rates) {
-  double least = INFINITY;
+/// Those of the single infected nodes, and a lower bound on those of all other states.
+LowestExitRates lowest_exit_rates(const ClassRates& rates) {
+  LowestExitRates lowest;
   for (int c = 0; c < rates.count(); ++c) {
     double alone = rates.curing(c);
     for (int target = 0; target < rates.count(); ++target)
       alone += rates.link(c, target) * (rates.size(target) - (target == c ? 1 : 0));
-    least = std::min({least, alone, 2 * rates.curing(c)});
+    lowest.include(alone);
+    lowest.include(2 * rates.curing(c));
   }
-  return least;
+  return lowest;
 }
 
 }  // namespace
@@ -42,7 +50,8 @@ Equations sweep_equations(const Generator& generator, const Balance& balance, do
     equations.source.weight = std::max(rate, margin * negligible_entry_in(generator.precision()));
     equations.shift = -balance.discount;
   } else if (balance.kind == Balance::Kind::quasi_stationary) {
-    equations.shift = std::max(0.0, safe_shift(rate, least_exit_rate(generator.rates())));
+    const LowestExitRates exits = lowest_exit_rates(generator.rates());
+    equations.shift = std::max(0.0, safe_shift(rate, exits.lowest() - exits.margin()));
     equations.source.own = rate - equations.shift;
   }
   return equations;
@@ -53,8 +62,24 @@ void Relaxation::try_factor(double factor) {
   cycles_at_factor_ = 0;
 }
 
+double Relaxation::noise_gain() const { return std::min(std::pow(factor_, 2 * nodes_), highest_noise_gain); }
+
+void Relaxation::restart() {
+  is_finishing_ = false;
+  try_factor(best_factor_);
+}
+
+bool Relaxation::lower_for_noise(const ContractionEstimate& estimate) {
+  if (noise_gain() < harmless_noise_gain || cycles_at_factor_ < measuring_cycles || !estimate.may_be_noise(noise_gain()))
+    return false;
+  is_finishing_ = true;
+  try_factor(1 + (factor_ - 1) * finishing_share);
+  return true;
+}
+
 void Relaxation::adapt(const ContractionEstimate& estimate) {
-  if (++cycles_at_factor_ <= measuring_cycles || estimate.change() < clear_of_noise * estimate.noise()) return;
+  if (++cycles_at_factor_ <= measuring_cycles || is_finishing_ || estimate.change() < clear_of_noise * estimate.noise())
+    return;
   const double contraction = std::sqrt(estimate.contraction(measuring_cycles));
   const bool has_failed = contraction > no_contraction && cycles_at_factor_ > 2 * measuring_cycles;
   const double lower = 1 + (std::min(factor_, best_factor_) - 1) / 2;

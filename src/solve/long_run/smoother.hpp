@@ -18,7 +18,18 @@ Equations sweep_equations(const Generator& generator, const Balance& balance, do
 /// it is tried, and then the best of all is kept.
 class Relaxation {
  public:
+  explicit Relaxation(int nodes) : nodes_(nodes) {}
+
   double factor() const { return factor_; }
+
+  /// How much a cycle may amplify rounding: by ω at each level that its two passes run through.
+  double noise_gain() const;
+
+  /// Lowers the factor for the rest of this run if the changes may be that noise, and returns whether it did.
+  bool lower_for_noise(const ContractionEstimate& estimate);
+
+  /// Goes back to the best factor, for a new run.
+  void restart();
 
   /// Call this after each cycle.
   void adapt(const ContractionEstimate& estimate);
@@ -31,6 +42,8 @@ class Relaxation {
 
   void try_factor(double factor);
 
+  int nodes_;
+  bool is_finishing_ = false;
   double factor_ = first_factor;
   int cycles_at_factor_ = 0;
   Search search_ = Search::upward;

@@ -128,6 +128,7 @@ std::size_t solve_window(const Journey& journey, std::span<const std::size_t> pl
                          const std::function<void()>& between_solves, Propagation& result) {
   const double first_time = journey.times[places.front()];
   double best_error = INFINITY;
+  bool hardly_survives = false;
   for (int euler_steps = fewest_euler_steps; euler_steps <= most_euler_steps; euler_steps *= 2) {
     std::vector<Approximation> window;
     for (const std::size_t place : places) {
@@ -147,8 +148,18 @@ std::size_t solve_window(const Journey& journey, std::span<const std::size_t> pl
     if (done > 0) return done;
     // Once the errors of the solves rule, more steps only add to them.
     const double error = window.front().error();
+    hardly_survives = window.front().solution().log_scale < log_underflow;
     if (error > best_error && window.front().is_final() && best_error < loosest_product) break;
     best_error = std::min(best_error, error);
+  }
+  if (hardly_survives && !(journey.keep_state && places.size() == 1)) {
+    // s(t) is known all the same, and only the distribution given survival is not.
+    const Generator& generator = journey.generator;
+    result.snapshots[places.front()] = {.census = Census(generator.space().node_count(), generator.rates().count()),
+                                        .absorbed = 1,
+                                        .conditional_known = false,
+                                        .survival_error = 1};
+    return 1;
   }
   constexpr double margin = 4;
   throw NotConverged("time ", first_time, " is known only to an error of ", format_number(std::min(best_error, 1.0), 2),
