@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(sisq VERSION 0.1.0 DESCRIPTION "The exact SIS epidemic on a graph" LANGUAGES CXX)
+project(sisq VERSION 0.2.0 DESCRIPTION "The exact SIS epidemic on a graph" LANGUAGES CXX)
 
 option(SISQ_BUILD_TESTS "Build the tests" OFF)
 option(SISQ_BUILD_BENCHMARKS "Build the benchmarks" OFF)

@@ -31,7 +31,9 @@ Model households() {
 }
 
 /// The argument is 1 for six weakly linked households, and 0 for the small world.
-Model of_24_nodes(const benchmark::State& state) { return state.range(0) == 1 ? households() : small_world(24); }
+Model of_24_nodes(const benchmark::State& state) {
+  return state.range(0) == 1 ? households() : small_world(24);
+}
 
 void survival_24(benchmark::State& state) {
   measure(state, [&] { return survival(MPI_COMM_WORLD, of_24_nodes(state), Start::all()).mean.value(); });

@@ -21,7 +21,8 @@ Owned<Vec> spread_over(const Generator& generator, Owned<Vec> whole) {
       rank_count(comm_of(whole)) == rank_count(generator.comm()))
     return whole;
   Owned<Vec> part = generator.create_vector();
-  std::copy_n(ReadView(whole).begin() + generator.owned().begin, generator.owned().size(), WriteView(part).begin());
+  std::copy_n(ReadView(whole).begin() + generator.owned().begin, generator.owned().size(),
+              WriteView(part).begin());
   return part;
 }
 
@@ -33,7 +34,8 @@ Owned<Vec> mask_of_infected(const Generator& generator, const std::vector<std::v
   Index state = generator.owned().begin;
   for (double& entry : WriteView(mask)) {
     generator.space().decode(state++, counts);
-    entry = std::ranges::all_of(sources, [&](const auto& nodes) { return std::ranges::any_of(nodes, is_infected); });
+    entry = std::ranges::all_of(sources,
+                                [&](const auto& nodes) { return std::ranges::any_of(nodes, is_infected); });
   }
   return mask;
 }
@@ -52,8 +54,10 @@ std::vector<Antichain> slowest_antichains(const Model& model, const SlowestCompo
   std::vector<Antichain> slowest;
   std::multimap<Wide, Antichain> waiting;
   for (Antichain last{{}, 0}; std::ssize(slowest) < count; slowest.push_back(last)) {
-    for (std::size_t next = last.components.empty() ? 0 : last.components.back() + 1; next < all.rates.size(); ++next) {
-      if (std::ranges::any_of(last.components, [&](std::size_t c) { return reaches(c, next) || reaches(next, c); }))
+    for (std::size_t next = last.components.empty() ? 0 : last.components.back() + 1; next < all.rates.size();
+         ++next) {
+      if (std::ranges::any_of(last.components,
+                              [&](std::size_t c) { return reaches(c, next) || reaches(next, c); }))
         continue;
       Antichain larger{last.components, last.rate + all.rates[next]};
       larger.components.push_back(next);
@@ -65,8 +69,8 @@ std::vector<Antichain> slowest_antichains(const Model& model, const SlowestCompo
   return slowest;
 }
 
-ChainModes modes_of_block(MPI_Comm comm, const Model& model, const SlowestComponent& all, const Antichain& block,
-                          const SpectrumOptions& options) {
+ChainModes modes_of_block(MPI_Comm comm, const Model& model, const SlowestComponent& all,
+                          const Antichain& block, const SpectrumOptions& options) {
   std::vector<int> infected;
   for (const std::size_t c : block.components)
     infected.insert(infected.end(), all.components[c].begin(), all.components[c].end());
@@ -84,8 +88,9 @@ ChainModes modes_of_block(MPI_Comm comm, const Model& model, const SlowestCompon
 
 bool keeps_all_states(const Model& model, const SpectrumOptions& options) {
   const Symmetry symmetry = options.solver.settings.symmetry;
-  return symmetry == Symmetry::none || (symmetry == Symmetry::automatic && (options.count > 1 || !dies_out(model)) &&
-                                        model.node_count() <= most_nodes_unreduced);
+  return symmetry == Symmetry::none ||
+         (symmetry == Symmetry::automatic && (options.count > 1 || !dies_out(model)) &&
+          model.node_count() <= most_nodes_unreduced);
 }
 
 ChainModes modes_of_chain(MPI_Comm comm, const Model& model, const SpectrumOptions& options,
@@ -105,11 +110,12 @@ ChainModes modes_of_chain(MPI_Comm comm, const Model& model, const SpectrumOptio
   SteadyState steady{};
   const bool has_steady_state = !dies_out(model) || model.strong_components().size() == 1;
   if (has_steady_state) {
-    solved.info = solve_as_planned(steady_plan, solver, {}, [&](const Generator& generator, SolveControl control) {
-      control.rate_alone = dies_out(model);
-      steady = steady_state(generator, control);
-      return steady.accuracy;
-    });
+    solved.info =
+        solve_as_planned(steady_plan, solver, {}, [&](const Generator& generator, SolveControl control) {
+          control.rate_alone = dies_out(model);
+          steady = steady_state(generator, control);
+          return steady.accuracy;
+        });
     solved.decay_rate = steady.decay_rate;
   }
   const auto generator = plan.build_generator();

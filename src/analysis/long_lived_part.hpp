@@ -16,11 +16,11 @@ inline bool dies_out(const Model& model) {
 struct SlowestComponent {
   std::vector<int> nodes;
   Wide decay_rate;
-  double gap = 0;         ///< From that rate to the next one of the whole chain, roughly.
-  bool is_unique = true;  ///< Whether all others are clearly faster.
+  double gap = 0;                            ///< From that rate to the next one of the whole chain, roughly.
+  bool is_unique = true;                     ///< Whether all others are clearly faster.
   std::vector<std::vector<int>> components;  ///< All of them.
   std::vector<Wide> rates;                   ///< The decay rate of each.
-  RunInfo info;           ///< Of the largest solve, with the work and the error of all.
+  RunInfo info;                              ///< Of the largest solve, with the work and the error of all.
 };
 
 /// An epidemic that dies out does so at the rate of its slowest strong component.

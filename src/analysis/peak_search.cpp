@@ -63,11 +63,14 @@ Scan scan(const Function& function, double highest) {
       if (here.later_bound < negligible_height * result.greatest) break;
     } catch (const Error& failure) {
       // Far out, a rate or a result leaves the range that the solvers have.
-      if (points.size() < 2 || failure.status() == Status::interrupted || failure.status() == Status::internal) throw;
+      if (points.size() < 2 || failure.status() == Status::interrupted ||
+          failure.status() == Status::internal)
+        throw;
       result.cut_at = points.back().x;
       break;
     }
-  } while (points.back().x < highest * (is_rising(points.back(), points[points.size() - 2]) ? farthest_extension : 1));
+  } while (points.back().x <
+           highest * (is_rising(points.back(), points[points.size() - 2]) ? farthest_extension : 1));
   while (points.front().x > lowest_scanned / (is_rising(points[0], points[1]) ? farthest_extension : 1)) {
     const double x = points.front().x / grid_ratio;
     result.add(x, function(x).estimate);
@@ -88,7 +91,8 @@ double valley(const Scan& scanned, std::ptrdiff_t top, int direction) {
 Peak place_peak(const Function& function, double low, double high, double valley_value) {
   const auto value_at = [&](double x) { return function(x).estimate.value; };
   const double x =
-      boost::math::tools::brent_find_minima([&](double at) { return -value_at(at); }, low, high, brent_bits).first;
+      boost::math::tools::brent_find_minima([&](double at) { return -value_at(at); }, low, high, brent_bits)
+          .first;
   const Estimate top = function(x).estimate;
   const double noise = top.error + 1e-15;
   double drop = 0;
@@ -132,7 +136,8 @@ Peaks find_peaks(const Function& function, double highest) {
   if (end.value <= std::min(points.front().value, points.back().value) * (1 + scanned.noise))
     throw BadInput("it has no peak: it does not change with tau");
   if (&end == &points.front()) throw BadInput("it has no peak: it falls from tau = 0 on");
-  throw BadInput("it has no peak: it keeps rising with tau", scanned.cut_at ? ", as far as it can be computed" : "");
+  throw BadInput("it has no peak: it keeps rising with tau",
+                 scanned.cut_at ? ", as far as it can be computed" : "");
 }
 
 }  // namespace sisq

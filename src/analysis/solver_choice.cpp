@@ -18,7 +18,8 @@ SolveControl commit_solver(Plan& plan, const SolverOptions& options, Solver meth
   if (method == Solver::direct) plan.run_on_each_rank();
   const int basis_size = ksp_basis_size();
   Footprint footprint = solver_footprint(plan, method, basis_size, beside);
-  plan.commit(name_of(method), footprint, method == Solver::sweeps ? "" : "-method sweeps, which takes one vector");
+  plan.commit(name_of(method), footprint,
+              method == Solver::sweeps ? "" : "-method sweeps, which takes one vector");
   footprint.vectors += refinement_vectors;
   return {.method = method,
           .tolerance = options.settings.tolerance,
@@ -48,12 +49,14 @@ RunInfo solve_as_planned(Plan& plan, const SolverOptions& options, Footprint bes
   try {
     return run(method, {});
   } catch (const Error& failure) {
-    const bool is_numerical = failure.status() == Status::not_converged || failure.status() == Status::limit_exceeded;
+    const bool is_numerical =
+        failure.status() == Status::not_converged || failure.status() == Status::limit_exceeded;
     if (!is_numerical || method == Solver::direct || !elimination_is_bearable(plan, beside)) throw;
     if (options.method != Solver::automatic) {
       // Elimination has no limit to its range, but rounds as an iteration does.
       const bool helps = failure.status() == Status::limit_exceeded;
-      throw_error(failure.status(), concat(failure.what(), helps ? "; -method direct has no such limit" : ""));
+      throw_error(failure.status(),
+                  concat(failure.what(), helps ? "; -method direct has no such limit" : ""));
     }
   }
   return run(Solver::direct, {"the iterative solver did not reach the tolerance, so elimination took over"});

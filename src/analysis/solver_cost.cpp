@@ -35,21 +35,25 @@ bool direct_fits(Plan plan, Footprint beside) {
 
 bool elimination_is_faster(const Plan& plan, Footprint beside, double solves) {
   const double iterating = iteration_operations * std::sqrt(plan.node_count()) * plan.states();
-  return direct_operations(plan) <= solves * std::max(cheap_operations, iterating) && direct_fits(plan, beside);
+  return direct_operations(plan) <= solves * std::max(cheap_operations, iterating) &&
+         direct_fits(plan, beside);
 }
 
 bool elimination_is_bearable(const Plan& plan, Footprint beside) {
   return direct_operations(plan) <= bearable_operations && direct_fits(plan, beside);
 }
 
-Footprint plan_shift_invert(Plan& plan, const Settings& settings, Footprint beside, ShiftInvertControl& control) {
+Footprint plan_shift_invert(Plan& plan, const Settings& settings, Footprint beside,
+                            ShiftInvertControl& control) {
   const auto with_basis = [&](Solver method, int size) {
-    return solver_footprint(plan, method, 0,
-                            {beside.vectors + size + vectors_beside_basis, beside.matrices, beside.bytes_per_rank});
+    return solver_footprint(
+        plan, method, 0,
+        {beside.vectors + size + vectors_beside_basis, beside.matrices, beside.bytes_per_rank});
   };
   constexpr int full_size = ShiftInvertControl::full_basis_size;
   const bool is_free = settings.operator_kind == Operator::automatic && !settings.ordering;
-  const bool eliminates = is_free && elimination_is_faster(plan, with_basis(Solver::sweeps, full_size), solves_per_factoring);
+  const bool eliminates =
+      is_free && elimination_is_faster(plan, with_basis(Solver::sweeps, full_size), solves_per_factoring);
   if (eliminates) plan.run_on_each_rank();
   control.solver = {.method = eliminates ? Solver::direct : Solver::sweeps, .monitor = plan.monitor()};
   int size = full_size;

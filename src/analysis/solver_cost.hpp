@@ -14,7 +14,8 @@ bool elimination_is_bearable(const Plan& plan, Footprint beside);
 
 /// Lets the plan's chain be propagated by shift and invert, with the largest basis that fits beside `beside`,
 /// and returns what all then takes. If none fits, the control's basis size stays 0.
-Footprint plan_shift_invert(Plan& plan, const Settings& settings, Footprint beside, ShiftInvertControl& control);
+Footprint plan_shift_invert(Plan& plan, const Settings& settings, Footprint beside,
+                            ShiftInvertControl& control);
 
 /// At least the largest exit rate, without a pass over the states.
 double exit_rate_bound(const Model& model);

@@ -37,7 +37,8 @@ SpectrumResult spectrum(MPI_Comm comm, const Model& model, const SpectrumOptions
   auto& [values, errors, are_by_modulus] = solved.modes;
   if (are_by_modulus) {
     result.info.notes.emplace_back(
-        "the chain is so stiff that these are the eigenvalues of least modulus; a slower mode that oscillates "
+        "the chain is so stiff that these are the eigenvalues of least modulus; a slower mode that "
+        "oscillates "
         "fast would be missed");
   }
   if (values.empty()) throw BadInput("a chain with one state has no spectral gap");
@@ -51,11 +52,9 @@ SpectrumResult spectrum(MPI_Comm comm, const Model& model, const SpectrumOptions
   }
   const auto worst = std::max_element(errors.begin(), errors.end());
   if (!(*worst <= options.solver.settings.tolerance)) {
-    throw NotConverged(
-        "mode ", worst - errors.begin() + 1, " is known only to a relative error of ",
-        format_number(*worst, 2),
-        ", as it is ill-conditioned; lower -count",
-        10 * *worst < 1 ? ", or use -tol " + format_number(10 * *worst, 1) : "");
+    throw NotConverged("mode ", worst - errors.begin() + 1, " is known only to a relative error of ",
+                       format_number(*worst, 2), ", as it is ill-conditioned; lower -count",
+                       10 * *worst < 1 ? ", or use -tol " + format_number(10 * *worst, 1) : "");
   }
   if (std::ssize(values) < options.count)
     result.info.notes.push_back(concat("the chain has only ", values.size(), " modes"));

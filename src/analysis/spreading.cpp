@@ -19,7 +19,8 @@ RunInfo add_hitting_times(MPI_Comm comm, const Model& model, const Start& start,
   Plan plan(comm, model.with_variant(Variant::msis), solver.settings, long_run_workload);
   Footprint beside{!start.is_one_set() || !options.times.empty() ? 1.0 : 0.0};
   ShiftInvertControl inversion;
-  if (!options.times.empty() && exit_rate_bound(model) * options.times[latest(options.times)] > long_horizon_at(tolerance / 2)) {
+  if (!options.times.empty() &&
+      exit_rate_bound(model) * options.times[latest(options.times)] > long_horizon_at(tolerance / 2)) {
     Plan trial = plan;
     plan_shift_invert(trial, solver.settings, beside, inversion);
     if (inversion.basis_size > 0) beside.vectors += inversion.basis_size + vectors_beside_basis;

@@ -43,9 +43,10 @@ SurvivalResult solve_survival(MPI_Comm comm, const Model& model, const Start& st
   std::int64_t dual_applies = 0;
   result.info = solve_as_planned(
       plan, options.solver, beside, [&](const Generator& generator, const SolveControl& control) {
-        const SurvivalTimes times = options.from_each_node && control.method != Solver::direct
-                                        ? survival_by_duality(generator, model, start, options.variance, control)
-                                        : survival_as_passage(generator, model, start, options, control);
+        const SurvivalTimes times =
+            options.from_each_node && control.method != Solver::direct
+                ? survival_by_duality(generator, model, start, options.variance, control)
+                : survival_as_passage(generator, model, start, options, control);
         result.mean = times.from_start.mean;
         if (options.variance) result.variance = times.from_start.variance;
         result.mean_from_node = times.from_node;

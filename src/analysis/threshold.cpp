@@ -29,8 +29,8 @@ constexpr double highest_over_mean_field = 16;
 /// A peak that stands less than this share above its surroundings marks no transition.
 constexpr double flat_prominence = 0.05;
 
-/// The scan ends this many times above the mean-field threshold. That threshold belongs to the strongest links
-/// and the slowest curing, and the weakest and the fastest may have a transition of their own.
+/// The scan ends this many times above the mean-field threshold. That threshold belongs to the strongest
+/// links and the slowest curing, and the weakest and the fastest may have a transition of their own.
 double scan_range(const Model& model) {
   const ContactGraph& graph = model.graph();
   Spread weights;
@@ -56,7 +56,8 @@ void describe_peaks(const std::string& name, const Peaks& found, double unit, No
                            " above its surroundings"));
   }
   if (found.higher_end)
-    notes.push_back(concat(name, " is only a local peak: the function is higher at ", tau(*found.higher_end)));
+    notes.push_back(
+        concat(name, " is only a local peak: the function is higher at ", tau(*found.higher_end)));
   if (found.cut_at) {
     notes.push_back(concat(name, " was sought only up to ", tau(*found.cut_at),
                            ", beyond which the solvers do not reach; a higher peak may lie there"));

@@ -33,7 +33,7 @@ void append(const Generator& generator, const Snapshot& snapshot, TransientResul
   result.survival_probability.push_back(probability(scale * census.alive()));
   // Below the range of a double, the digits are lost one by one.
   const double survival = result.survival_probability.back();
-  const double underflow = survival > 0          ? std::numeric_limits<double>::denorm_min() / survival
+  const double underflow = survival > 0         ? std::numeric_limits<double>::denorm_min() / survival
                            : census.alive() > 0 ? 1
                                                 : 0;
   result.survival_probability_error.push_back(std::min(snapshot.survival_error + underflow, 1.0));
@@ -81,9 +81,11 @@ Room commit_method(Plan& plan, const Model& model, const Start& start, const Tra
   if (must_invert || (is_free && !is_single && jumps > long_horizon_at(options.settings.tolerance))) {
     Room room{.one_vector = false, .spare_vector = true};
     const Footprint footprint =
-        plan_shift_invert(plan, options.settings, {0, 1, footprint_of(model, options, jumps).bytes_per_rank}, room.shift_invert);
+        plan_shift_invert(plan, options.settings, {0, 1, footprint_of(model, options, jumps).bytes_per_rank},
+                          room.shift_invert);
     if (must_invert || room.shift_invert.basis_size > 0) {
-      plan.commit(name_of(Propagator::shift_invert), footprint, "-method auto, which can do with 1.2 vectors");
+      plan.commit(name_of(Propagator::shift_invert), footprint,
+                  "-method auto, which can do with 1.2 vectors");
       return room;
     }
   }
@@ -110,15 +112,16 @@ Room commit_method(Plan& plan, const Model& model, const Start& start, const Tra
   return {one_vector, spare_vector};
 }
 
-/// Tells shift and invert how fast the epidemic dies out, where it does, and returns the passes that this took.
-/// The method checks its own result, so it may go without a rate that is out of reach.
+/// Tells shift and invert how fast the epidemic dies out, where it does, and returns the passes that this
+/// took. The method checks its own result, so it may go without a rate that is out of reach.
 std::int64_t find_decay_rate(MPI_Comm comm, const Model& model, const std::vector<int>& at_risk,
                              const Settings& settings, ShiftInvertControl& control) {
   const auto never_cures = [&](int node) { return model.curing_rate(node) == 0; };
   if (!dies_out(model) || at_risk.empty() || std::ranges::any_of(at_risk, never_cures)) return 0;
   try {
     const Settings of_rate{.symmetry = settings.symmetry, .memory_limit = settings.memory_limit};
-    const SlowestComponent slowest = slowest_component(comm, model.restricted_to(at_risk), {.settings = of_rate});
+    const SlowestComponent slowest =
+        slowest_component(comm, model.restricted_to(at_risk), {.settings = of_rate});
     control.decay_rate = slowest.decay_rate.value();
     control.spectral_gap = slowest.gap;
     return slowest.info.applies;
@@ -149,8 +152,10 @@ TransientResult transient(MPI_Comm comm, const Model& model, const Start& start,
   const StartDistribution initial(graph, space, start);
   const std::vector<int> at_risk = model.nodes_at_risk(start.candidates(graph));
   const bool inverts = room.shift_invert.basis_size > 0 &&
-                       (options.method == Propagator::shift_invert || generator->max_exit_rate() * horizon > long_horizon_at(options.settings.tolerance));
-  const std::int64_t rate_applies = inverts ? find_decay_rate(comm, model, at_risk, options.settings, room.shift_invert) : 0;
+                       (options.method == Propagator::shift_invert ||
+                        generator->max_exit_rate() * horizon > long_horizon_at(options.settings.tolerance));
+  const std::int64_t rate_applies =
+      inverts ? find_decay_rate(comm, model, at_risk, options.settings, room.shift_invert) : 0;
   std::vector<int> groups;
   room.shift_invert.solver.groups = &groups;
   const Journey journey{.generator = *generator,
@@ -162,7 +167,7 @@ TransientResult transient(MPI_Comm comm, const Model& model, const Start& start,
                         .spare_vector = room.spare_vector,
                         .checkpoint = plan.checkpoint(),
                         .one_vector = room.one_vector,
- .shift_invert = room.shift_invert};
+                        .shift_invert = room.shift_invert};
   Propagation propagation = propagate(journey, options.method);
   if (saving) {
     plan.save({options.save_state, graph, space}, propagation.state,

@@ -147,7 +147,8 @@ double ProblemOptions::beta(std::size_t run, const Model& model, double spectral
   if (rate_options_[0] == "-beta") return rate_values_[run];
   if (rate_options_[0] == "-tau") return rate_values_[run] * model.rates().delta;
   if (std::isnan(spectral_radius))
-    throw NotConverged("-tau_rel needs the spectral radius, which was not found; give -tau, or raise -graph_eps_max_it");
+    throw NotConverged(
+        "-tau_rel needs the spectral radius, which was not found; give -tau, or raise -graph_eps_max_it");
   if (!(spectral_radius > 0))
     throw BadInput("-tau_rel needs a positive spectral radius, which this graph lacks; give -tau");
   return rate_values_[run] * model.rates().delta / spectral_radius;

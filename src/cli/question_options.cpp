@@ -32,7 +32,8 @@ Settings read_settings(Options& options) {
   settings.memory_limit =
       options.size({"-memory_limit", "SIZE", "for each machine, as in 16G (what is free)"});
   settings.dry_run = options.flag("-dry_run", "print the plan and stop");
-  if (options.flag("-solver_monitor", "print each step of the iterative solvers")) settings.monitor = &std::cerr;
+  if (options.flag("-solver_monitor", "print each step of the iterative solvers"))
+    settings.monitor = &std::cerr;
   return settings;
 }
 
@@ -88,8 +89,7 @@ SolverOptions read_solver_options(Driver& driver) {
 
 SurvivalOptions read_survival_options(Driver& driver) {
   const bool variance = driver.options().flag("-variance", "also give the variance");
-  const bool mean_only =
-      driver.options().flag("-mean_only", "leave out the mean from each node");
+  const bool mean_only = driver.options().flag("-mean_only", "leave out the mean from each node");
   return {variance, !mean_only, read_solver_options(driver)};
 }
 

@@ -88,8 +88,8 @@ class RunWriter {
  private:
   std::string number(const std::string& name, double value) const {
     const int digits = name.ends_with("_stderr") || name.ends_with("_error") ? 2
-                       : name == "times" || name.starts_with("log10_") ? 12
-                                                                       : digits_;
+                       : name == "times" || name.starts_with("log10_")       ? 12
+                                                                             : digits_;
     return std::isfinite(value) ? format_number(value, digits) : "-";
   }
 

@@ -29,7 +29,8 @@ int Aggregates::level(Index aggregate) const {
 
 Index Aggregates::of_counts(std::span<const int> counts) const {
   Index aggregate = 0;
-  for (std::size_t c = 0; c < group_of_class_.size(); ++c) aggregate += counts[c] * stride(group_of_class_[c]);
+  for (std::size_t c = 0; c < group_of_class_.size(); ++c)
+    aggregate += counts[c] * stride(group_of_class_[c]);
   return aggregate;
 }
 
@@ -37,7 +38,8 @@ void Aggregates::find_representatives(const StateSpace& space) {
   std::set<std::vector<int>> permutations;
   std::vector<int> image(group_count());
   for (Index element = 0; element < space.symmetry_order(); ++element) {
-    for (int c = 0; c < space.classes().count(); ++c) image[group_of(c)] = group_of(space.image_of(c, element));
+    for (int c = 0; c < space.classes().count(); ++c)
+      image[group_of(c)] = group_of(space.image_of(c, element));
     permutations.insert(image);
   }
   representatives_.assign(size(), -1);

@@ -88,9 +88,9 @@ class TableAggregator : public Aggregator {
     for (int c = 0; c < rates.count(); ++c) {
       const int group = aggregates_.group_of(c);
       const int infected = counts[c];
-      add_step({.of_class = c, .change = 1}, AggregateFlows::infections(group),
-               (rates.size(c) - infected) *
-                   (rates.self_infection(c) + pressure[c] + infected * rates.link(c, c)));
+      add_step(
+          {.of_class = c, .change = 1}, AggregateFlows::infections(group),
+          (rates.size(c) - infected) * (rates.self_infection(c) + pressure[c] + infected * rates.link(c, c)));
       add_step({.of_class = c, .change = -1}, AggregateFlows::curings(group),
                cures ? infected * rates.curing(c) : 0);
       add(AggregateFlows::stopped, infected * rates.killing(c));
@@ -112,7 +112,8 @@ bool aggregator_needs_table(const Generator& generator, Vec mask) {
 
 std::unique_ptr<Aggregator> create_aggregator(const Generator& generator, const Aggregates& aggregates,
                                               Vec mask) {
-  if (aggregator_needs_table(generator, mask)) return std::make_unique<TableAggregator>(generator, aggregates, mask);
+  if (aggregator_needs_table(generator, mask))
+    return std::make_unique<TableAggregator>(generator, aggregates, mask);
   return std::make_unique<BlockAggregator>(static_cast<const MatrixFreeGenerator&>(generator), aggregates);
 }
 

@@ -120,8 +120,9 @@ AggregateFlows BlockAggregator::flows(Vec vector) {
       empty_slots_into(flows);
       tiles = 0;
     }
-    find_slots(i, rows,
-               [&](Index /*aggregate*/, double* slot) { std::fill_n(slot, rows * blocking_.tile_size(), 0); });
+    find_slots(i, rows, [&](Index /*aggregate*/, double* slot) {
+      std::fill_n(slot, rows * blocking_.tile_size(), 0);
+    });
     for (RateSubset& subset : subsets_) subset.of_block.select(blocking_.owned_blocks().begin + i);
     sum_flow_terms(terms_, x.from(i * blocking_.block_size()), tile_slots_.data());
     tiles += blocking_.tiles_per_block();

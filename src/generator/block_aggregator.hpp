@@ -53,7 +53,7 @@ class BlockAggregator : public Aggregator {
 
   std::vector<Index> of_place_;  ///< The aggregates of the first tile's states.
   std::vector<Index> of_tile_;   ///< Those of the first state of each tile in the first block.
-  std::vector<Index> blocks_;    ///< This rank's, by aggregate, so that those which share slots come together.
+  std::vector<Index> blocks_;  ///< This rank's, by aggregate, so that those which share slots come together.
 
   std::vector<double*> slot_of_;  ///< For each aggregate; null if it has none now.
   std::vector<Index> with_slot_;

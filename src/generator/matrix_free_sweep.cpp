@@ -55,7 +55,8 @@ void MatrixFreeGenerator::scale_levels(Vec vector, std::span<const double> facto
 BlockAggregator& MatrixFreeGenerator::Passes::by_level(const MatrixFreeGenerator& generator) {
   if (level_aggregator) return *level_aggregator;
   const StateSpace& space = generator.space();
-  return level_aggregator.emplace(generator, levels.emplace(space, std::vector<int>(space.classes().count())));
+  return level_aggregator.emplace(generator,
+                                  levels.emplace(space, std::vector<int>(space.classes().count())));
 }
 
 }  // namespace sisq

@@ -24,7 +24,8 @@ HWY_INLINE Strip<full> holding_times(const StripRates<full>& rates, const BlockS
       (lowest <= living.excluded && living.excluded <= highest)) {
     for (int i = 0; i < S::vectors; ++i) {
       const auto level = rates.levels(i);
-      const auto outside = hn::Or(hn::Lt(level, S::all(living.lowest)), hn::Gt(level, S::all(living.highest)));
+      const auto outside =
+          hn::Or(hn::Lt(level, S::all(living.lowest)), hn::Gt(level, S::all(living.highest)));
       times.v[i] = hn::IfThenZeroElse(hn::Or(outside, hn::Eq(level, S::all(living.excluded))), times.v[i]);
     }
   }

@@ -17,7 +17,8 @@ Owned<Mat> negative_adjacency(const ContactGraph& graph) {
   std::vector<PetscInt> entries(size, 1);
   for (int node = 0; node < size; ++node) {
     for (const Link& link : graph.links_from(node)) {
-      for (const int end : {link.source, link.target}) entries[end] = std::min<PetscInt>(entries[end] + 1, size);
+      for (const int end : {link.source, link.target})
+        entries[end] = std::min<PetscInt>(entries[end] + 1, size);
     }
   }
   Owned<Mat> matrix;

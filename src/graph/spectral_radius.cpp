@@ -14,8 +14,8 @@ namespace {
 
 constexpr int largest_dense = 200;
 
-/// The restarts of a first try by Krylov-Schur, within which it succeeds unless the eigenvalues crowd, and those
-/// of the last.
+/// The restarts of a first try by Krylov-Schur, within which it succeeds unless the eigenvalues crowd, and
+/// those of the last.
 constexpr int first_restarts = 40;
 constexpr int most_restarts = 2000;
 
@@ -92,7 +92,8 @@ double connected_radius(const ContactGraph& graph) {
   if (!root) root = perron_root_by_bisection(graph, least, greatest, bearable_operations);
   if (!root) root = perron_root_by_eps(graph, most_restarts);
   if (root) return *root;
-  throw NotConverged("the spectral radius of the graph was not found; raise -graph_eps_max_it or -graph_eps_ncv");
+  throw NotConverged(
+      "the spectral radius of the graph was not found; raise -graph_eps_max_it or -graph_eps_ncv");
 }
 
 }  // namespace

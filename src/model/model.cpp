@@ -71,9 +71,12 @@ Model Model::restricted_to(const std::vector<int>& nodes) const {
 Model Model::dual() const {
   std::vector<Link> reversed;
   for (int node = 0; graph_.directed() && node < node_count(); ++node)
-    graph_.for_each_target(node, [&](int target, double weight) { reversed.push_back({target, node, weight}); });
-  Model dual(graph_.directed() ? ContactGraph(node_count(), std::move(reversed), true, graph_.labels()) : graph_,
-             {.beta = rates_.beta, .delta = rates_.delta, .node_delta = rates_.node_delta}, variant_);
+    graph_.for_each_target(node, [&](int target, double weight) {
+      reversed.push_back({target, node, weight});
+    });
+  Model dual(
+      graph_.directed() ? ContactGraph(node_count(), std::move(reversed), true, graph_.labels()) : graph_,
+      {.beta = rates_.beta, .delta = rates_.delta, .node_delta = rates_.node_delta}, variant_);
   for (int node = 0; node < node_count(); ++node) dual.killing_.push_back(self_infection_rate(node));
   return dual;
 }

@@ -9,8 +9,8 @@ namespace {
 /// Up to this share of a long horizon, a series costs less than one more window of shift and invert.
 constexpr double early_share = 1.0 / 8;
 
-/// A bound is one on survival too. Where the error is an estimate it may be that of a decay rate, which adds up
-/// over the lifetimes that have passed.
+/// A bound is one on survival too. Where the error is an estimate it may be that of a decay rate, which adds
+/// up over the lifetimes that have passed.
 double survival_error_of(const Snapshot& snapshot, Accuracy accuracy) {
   const double kept = snapshot.census.alive() + snapshot.census.levels[0];
   if (!snapshot.conditional_known) return 1;
@@ -19,11 +19,11 @@ double survival_error_of(const Snapshot& snapshot, Accuracy accuracy) {
 }
 
 Propagation run(const Journey& journey, Propagator method) {
-  const auto propagator = method == Propagator::krylov      ? by_krylov
-                          : method == Propagator::chebyshev ? by_chebyshev
-                          : method == Propagator::leja      ? by_leja
+  const auto propagator = method == Propagator::krylov         ? by_krylov
+                          : method == Propagator::chebyshev    ? by_chebyshev
+                          : method == Propagator::leja         ? by_leja
                           : method == Propagator::shift_invert ? by_shift_invert
-                                                            : by_uniformization;
+                                                               : by_uniformization;
   Propagation result = propagator(journey);
   result.method = name_of(method);
   if (!(result.accuracy.error <= journey.tolerance)) {
@@ -32,7 +32,8 @@ Propagation run(const Journey& journey, Propagator method) {
                        method == Propagator::uniformization ? "; raise -tol" : "");
   }
   for (Snapshot& snapshot : result.snapshots) {
-    if (method != Propagator::shift_invert) snapshot.survival_error = survival_error_of(snapshot, result.accuracy);
+    if (method != Propagator::shift_invert)
+      snapshot.survival_error = survival_error_of(snapshot, result.accuracy);
   }
   if (result.state != nullptr) {
     for (double& entry : WriteView(result.state)) entry = std::max(entry, 0.0);
@@ -66,7 +67,8 @@ Propagation run_early_and_late(const Journey& journey, double early_jumps) {
   if (late.shift_invert.basis_size == 0) late.shift_invert.basis_size = ShiftInvertControl::full_basis_size;
   Propagation result = run(late, Propagator::shift_invert);
   if (early.times.empty()) return result;
-  Propagation series = run_with_fallback(early, Propagator::chebyshev, rate * early.times[latest(early.times)]);
+  Propagation series =
+      run_with_fallback(early, Propagator::chebyshev, rate * early.times[latest(early.times)]);
   result.accuracy.include(series.accuracy);
   auto next_early = series.snapshots.begin();
   auto next_late = result.snapshots.begin();
@@ -147,13 +149,15 @@ Propagation propagate(const Journey& journey, Propagator method) {
   const double far = long_horizon_at(journey.tolerance);
   if (method == Propagator::automatic && jumps > far && is_tiny && !journey.drain && !is_single) {
     Propagation result = by_squaring(journey);
-    for (Snapshot& snapshot : result.snapshots) snapshot.survival_error = survival_error_of(snapshot, result.accuracy);
+    for (Snapshot& snapshot : result.snapshots)
+      snapshot.survival_error = survival_error_of(snapshot, result.accuracy);
     if (is_sufficient(result, journey.tolerance)) return result;
   }
   const bool can_invert = !is_single && (!journey.drain || journey.shift_invert.stop_level > 0);
   if (method == Propagator::shift_invert) {
     if (!can_invert) throw BadInput("shift-invert needs double precision, and no drain but that of a level");
-    return jumps > 1 ? run_shift_invert(journey, 1) : run_with_fallback(journey, Propagator::chebyshev, jumps);
+    return jumps > 1 ? run_shift_invert(journey, 1)
+                     : run_with_fallback(journey, Propagator::chebyshev, jumps);
   }
   if (method == Propagator::automatic && jumps > far && can_invert && journey.shift_invert.basis_size > 0)
     return run_shift_invert(journey, early_share * far);

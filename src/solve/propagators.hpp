@@ -40,7 +40,9 @@ int krylov_basis_size();
 constexpr double long_horizon = 2e4;
 
 /// The same, or less where the rounding of so many steps would pass the tolerance.
-inline double long_horizon_at(double tolerance) { return std::min(long_horizon, tolerance / (8 * unit_roundoff)); }
+inline double long_horizon_at(double tolerance) {
+  return std::min(long_horizon, tolerance / (8 * unit_roundoff));
+}
 
 inline std::size_t latest(const std::vector<double>& times) {
   return std::max_element(times.begin(), times.end()) - times.begin();

@@ -167,12 +167,13 @@ std::vector<double> run_chain(const Journey& journey, std::vector<PoissonSum>& s
     const bool stuck = last.mean() > most_steps && !settling.hopeful() && step > most_steps / 4 &&
                        iterate.log_kept - iterate.loss * most_steps > std::log(journey.tolerance);
     if (!all_done && (step > most_steps + 50 || stuck)) {
-      throw NotConverged("time ", journey.times[latest(journey.times)], " takes ",
-                         format_number(steps_for(last), 2), " steps, too many for a tolerance of ",
-                         journey.tolerance, ", and the distribution has not settled after ", iterate.step,
-                         journey.generator.precision() == Precision::float32
-                             ? "; use -precision double"
-                             : "; use -method auto, with the memory for the nine vectors of shift and invert");
+      throw NotConverged(
+          "time ", journey.times[latest(journey.times)], " takes ", format_number(steps_for(last), 2),
+          " steps, too many for a tolerance of ", journey.tolerance,
+          ", and the distribution has not settled after ", iterate.step,
+          journey.generator.precision() == Precision::float32
+              ? "; use -precision double"
+              : "; use -method auto, with the memory for the nine vectors of shift and invert");
     }
     if (all_done) {
       double truncation = 0;

@@ -15,8 +15,8 @@ constexpr int most_rejections = 100;
 /// The first step, in units of the rates; the error control corrects it at once.
 constexpr double first_time_step = 0.01;
 
-/// A step that accuracy limits changes some node by about a tenth. After so many steps in a row that change none
-/// by this share, the equations count as stiff. The approach to a steady state is usually over sooner.
+/// A step that accuracy limits changes some node by about a tenth. After so many steps in a row that change
+/// none by this share, the equations count as stiff. The approach to a steady state is usually over sooner.
 constexpr double stiff_change = 2e-3;
 constexpr int steps_to_turn_implicit = 500;
 
@@ -27,8 +27,9 @@ constexpr int most_stage_iterations = 500;
 /// TS squares an error over its tolerance, which must not overflow.
 constexpr double least_seed = 1e-130;
 
-/// For each part, a low estimate of the seed from which its infection may grow, as at the end of a long tail: the
-/// probability to transmit along the best path from the start, by Dijkstra's method. Errors must be small beside it.
+/// For each part, a low estimate of the seed from which its infection may grow, as at the end of a long tail:
+/// the probability to transmit along the best path from the start, by Dijkstra's method. Errors must be small
+/// beside it.
 std::vector<double> seeds_of(const Model& model, const std::vector<double>& start) {
   const ContactGraph& graph = model.graph();
   std::priority_queue<std::pair<double, int>> pending;
@@ -78,7 +79,8 @@ NimfaIntegrator::NimfaIntegrator(const Model& model, const NimfaQuestion& questi
       tolerance_(tolerance),
       v_(create_vector(PETSC_COMM_SELF, model.node_count())),
       absolute_tolerances_(create_vector(PETSC_COMM_SELF, model.node_count())),
-      step_(first_time_step / (model.rates().delta + model.rates().beta + model.rates().epsilon + model.curing_rate(0))) {
+      step_(first_time_step /
+            (model.rates().delta + model.rates().beta + model.rates().epsilon + model.curing_rate(0))) {
   const ContactGraph& graph = model.graph();
   for (int node = 0; node < graph.node_count() && graph.parts_are_nodes() && !graph.directed(); ++node)
     links_.push_back(graph.links_from(node));
@@ -90,7 +92,8 @@ NimfaIntegrator::NimfaIntegrator(const Model& model, const NimfaQuestion& questi
   }
   ts_ = create_ts(tolerance, absolute_tolerances_, false);
   const auto slope = [](TS /*ts*/, double /*time*/, Vec v, Vec result, void* self) {
-    return static_cast<PetscErrorCode>(callback([&] { static_cast<NimfaIntegrator*>(self)->slope(v, result); }));
+    return static_cast<PetscErrorCode>(
+        callback([&] { static_cast<NimfaIntegrator*>(self)->slope(v, result); }));
   };
   check(TSSetRHSFunction(ts_, nullptr, slope, this));
   restore(question.start, 0);
@@ -129,7 +132,8 @@ void NimfaIntegrator::slope(Vec input, Vec output) const {
   const WriteView f(output);
   pressure(input, f);
   for (int node = 0, nodes = model_.node_count(); node < nodes; ++node)
-    f[node] = (1 - v[node]) * (f[node] + model_.self_infection_rate(node)) - model_.curing_rate(node) * v[node];
+    f[node] =
+        (1 - v[node]) * (f[node] + model_.self_infection_rate(node)) - model_.curing_rate(node) * v[node];
 }
 
 void NimfaIntegrator::linearise(Vec input, double shift) {
@@ -149,10 +153,12 @@ void NimfaIntegrator::turn_implicit() {
     const ReadView x(input);
     const WriteView y(output);
     pressure(input, y);
-    for (Index node = 0; node < y.size(); ++node) y[node] = diagonal_[node] * x[node] - healthy_[node] * y[node];
+    for (Index node = 0; node < y.size(); ++node)
+      y[node] = diagonal_[node] * x[node] - healthy_[node] * y[node];
   };
   const auto diagonal = [this](Vec result) { std::ranges::copy(diagonal_, WriteView(result).begin()); };
-  jacobian_ = shell_matrix(PETSC_COMM_SELF, model_.node_count(), {.multiply = multiply, .diagonal = diagonal});
+  jacobian_ =
+      shell_matrix(PETSC_COMM_SELF, model_.node_count(), {.multiply = multiply, .diagonal = diagonal});
   const auto residual = [](TS /*ts*/, double /*time*/, Vec v, Vec derivative, Vec result, void* self) {
     return static_cast<PetscErrorCode>(callback([&] {
       static_cast<NimfaIntegrator*>(self)->slope(v, result);
@@ -160,7 +166,8 @@ void NimfaIntegrator::turn_implicit() {
     }));
   };
   const auto linearise = [](TS, double, Vec v, Vec, double shift, Mat, Mat, void* self) {
-    return static_cast<PetscErrorCode>(callback([&] { static_cast<NimfaIntegrator*>(self)->linearise(v, shift); }));
+    return static_cast<PetscErrorCode>(
+        callback([&] { static_cast<NimfaIntegrator*>(self)->linearise(v, shift); }));
   };
   ts_ = create_ts(tolerance_, absolute_tolerances_, true);
   check(TSSetIFunction(ts_, nullptr, residual, this));
@@ -187,7 +194,8 @@ bool NimfaIntegrator::has_hardly_moved() const {
 
 void NimfaIntegrator::step(double until) {
   if (++steps_ > most_time_steps)
-    throw NotConverged("mean field has not settled after ", most_time_steps, " steps, at t = ", time_, "; ask for earlier -times");
+    throw NotConverged("mean field has not settled after ", most_time_steps, " steps, at t = ", time_,
+                       "; ask for earlier -times");
   if (stiff_steps_ > steps_to_turn_implicit && jacobian_ == nullptr) turn_implicit();
   previous_ = state();
   const bool is_cut = step_ >= until - time_;
@@ -201,7 +209,8 @@ void NimfaIntegrator::step(double until) {
   double elapsed = 0;
   check(TSGetConvergedReason(ts_, &reason));
   check(TSGetTime(ts_, &elapsed));
-  if (reason < 0) throw NotConverged("mean field could not be integrated (", TSConvergedReasons[reason], "); raise -tol");
+  if (reason < 0)
+    throw NotConverged("mean field could not be integrated (", TSConvergedReasons[reason], "); raise -tol");
   const bool has_arrived = elapsed >= (until - time_) * (1 - 1e-14);
   time_ = has_arrived ? until : time_ + elapsed;
   if (has_arrived) return;

@@ -7,8 +7,8 @@
 
 namespace sisq {
 
-/// Follows mean field one step at a time, by PETSc's TS: with an explicit Runge-Kutta method of order 8, and with
-/// a Rosenbrock method once stability, and not accuracy, has long held the steps back.
+/// Follows mean field one step at a time, by PETSc's TS: with an explicit Runge-Kutta method of order 8, and
+/// with a Rosenbrock method once stability, and not accuracy, has long held the steps back.
 class NimfaIntegrator {
  public:
   /// `tolerance` is on each step.

@@ -1,4 +1,5 @@
-// On graphs with communities and wide weights, no solver may refuse, and none may be off by more than it says.
+// On graphs with communities and wide weights, no solver may refuse, and none may be off by more than it
+// says.
 #include "support/communities.hpp"
 
 #include "sisq/analysis/metastable.hpp"
@@ -21,11 +22,13 @@ SolverOptions iteration_for(unsigned seed) {
   return {seed % 7 == 6 ? Solver::ksp : Solver::sweeps,
           {.tolerance = seed % 5 == 4 ? 1e-4 : 1e-10,
            .symmetry = Symmetry::none,
-           .operator_kind = seed % 11 == 10 ? Operator::assembled : Operator::matrix_free, .monitor = monitor()}};
+           .operator_kind = seed % 11 == 10 ? Operator::assembled : Operator::matrix_free,
+           .monitor = monitor()}};
 }
 
 std::vector<int> sizes_for(unsigned seed) {
-  const std::vector<std::vector<int>> choices{{6, 7}, {4, 4, 5}, {3, 3, 3, 4}, {1, 2, 2, 3, 5}, {2, 2, 2, 2, 2, 3}};
+  const std::vector<std::vector<int>> choices{
+      {6, 7}, {4, 4, 5}, {3, 3, 3, 4}, {1, 2, 2, 3, 5}, {2, 2, 2, 2, 2, 3}};
   return choices[seed / 4 % choices.size()];
 }
 
@@ -57,7 +60,8 @@ void expect_same_long_run(const Model& model, const SolverOptions& solver, const
 
   const auto decay = spectrum(world(), model, {.solver = solver});
   const auto true_decay = spectrum(world(), model, {.solver = reference});
-  EXPECT_RELATIVE(decay.decay_rate.value(), true_decay.decay_rate.value(), allowed(decay.info) + allowed(true_decay.info));
+  EXPECT_RELATIVE(decay.decay_rate.value(), true_decay.decay_rate.value(),
+                  allowed(decay.info) + allowed(true_decay.info));
 }
 
 void expect_same_course(const TransientResult& result, const TransientResult& truth) {
@@ -97,7 +101,8 @@ TEST(Communities, SmallOnesAgreeWithAHundredDigits) {
       EXPECT_RELATIVE(state.node_probability[node], nodes[node], allowed(state.info));
     if (model.variant() == Variant::msis) return;
     const ExactTimes exact = exact_times(model, [](unsigned set) { return set == 0; });
-    const auto times = survival(world(), model, Start::nodes({3}), {.variance = true, .solver = iteration_for(seed)});
+    const auto times =
+        survival(world(), model, Start::nodes({3}), {.variance = true, .solver = iteration_for(seed)});
     EXPECT_RELATIVE(times.variance.value_or(0).value(), exact.variance[8], allowed(times.info));
     for (int node = 0; node < 7; ++node)
       EXPECT_RELATIVE(times.mean_from_node[node].value(), exact.mean[1 << node], allowed(times.info));
@@ -106,19 +111,22 @@ TEST(Communities, SmallOnesAgreeWithAHundredDigits) {
 
 TEST(Communities, WithoutTwinsAgreeWithElimination) {
   for_each_seed(12, [](unsigned seed) {
-    const Model model = community_model(seed % 3 == 0 ? std::vector{5, 5} : std::vector{3, 3, 4}, seed, false);
+    const Model model =
+        community_model(seed % 3 == 0 ? std::vector{5, 5} : std::vector{3, 3, 4}, seed, false);
     expect_same_long_run(with_random_variant(model, seed), iteration_for(seed), lumped);
   });
 }
 
 TEST(Communities, OfTwinsAgreeWithTheirLumpedChain) {
   for_each_seed(20, [](unsigned seed) {
-    expect_same_long_run(with_random_variant(community_model(sizes_for(seed), seed, true), seed), iteration_for(seed), lumped);
+    expect_same_long_run(with_random_variant(community_model(sizes_for(seed), seed, true), seed),
+                         iteration_for(seed), lumped);
   });
 }
 
 TEST(Communities, InSinglePrecisionAgreeWithTheirLumpedChain) {
-  const SolverOptions single{.settings = {.tolerance = 1e-3, .symmetry = Symmetry::none, .precision = Precision::float32}};
+  const SolverOptions single{
+      .settings = {.tolerance = 1e-3, .symmetry = Symmetry::none, .precision = Precision::float32}};
   for_each_seed(8, [&](unsigned seed) {
     const Model model = community_model(sizes_for(seed), seed, true);
     if (survival(world(), model, Start::all(), {.solver = lumped}).mean.value() < 1e19)
@@ -128,10 +136,12 @@ TEST(Communities, InSinglePrecisionAgreeWithTheirLumpedChain) {
 
 TEST(Communities, OfTwoMillionStatesAgreeWithTheirLumpedChain) {
   const Model model = cliques({6, 7, 8}, 1e-7, 0.5);
-  const auto times = survival(world(), model, Start::all(), {.solver = {.settings = {.symmetry = Symmetry::none}}});
+  const auto times =
+      survival(world(), model, Start::all(), {.solver = {.settings = {.symmetry = Symmetry::none}}});
   const auto truth = survival(world(), model, Start::all(), {.solver = lumped});
   EXPECT_EQ(times.info.states, 1 << 21);
-  EXPECT_THAT(times.info.groups, testing::ElementsAre(testing::SizeIs(6), testing::SizeIs(7), testing::SizeIs(8)));
+  EXPECT_THAT(times.info.groups,
+              testing::ElementsAre(testing::SizeIs(6), testing::SizeIs(7), testing::SizeIs(8)));
   for (int node = 0; node < 21; ++node) {
     EXPECT_RELATIVE(times.mean_from_node[node].value(), truth.mean_from_node[node].value(),
                     allowed(times.info) + allowed(truth.info));
@@ -140,7 +150,8 @@ TEST(Communities, OfTwoMillionStatesAgreeWithTheirLumpedChain) {
 
 TEST(Communities, ThatASymmetryExchangesAreAggregatedOnOrbits) {
   std::vector<Link> links;
-  for (int node = 0; node < 12; ++node) links.push_back({node, node / 4 * 4 + (node + 1) % 4, 1.0 + node % 2});
+  for (int node = 0; node < 12; ++node)
+    links.push_back({node, node / 4 * 4 + (node + 1) % 4, 1.0 + node % 2});
   for (int first = 0; first < 12; first += 4) links.push_back({first, (first + 4) % 12, 1e-8});
   const Model model(ContactGraph(12, links), {6});
   const SolverOptions on_orbits{Solver::sweeps, {.symmetry = Symmetry::full}};
@@ -150,7 +161,8 @@ TEST(Communities, ThatASymmetryExchangesAreAggregatedOnOrbits) {
 
 TEST(Communities, ThatAreAlikeShareTheQuasiStationaryStateEvenly) {
   for (const Solver method : {Solver::direct, Solver::sweeps}) {
-    const auto state = metastable(world(), cliques({4, 4}, 1e-7, 0.1), {{}, {method, {.symmetry = Symmetry::none}}});
+    const auto state =
+        metastable(world(), cliques({4, 4}, 1e-7, 0.1), {{}, {method, {.symmetry = Symmetry::none}}});
     for (int node = 0; node < 4; ++node)
       EXPECT_RELATIVE(state.node_probability[node], state.node_probability[7 - node], allowed(state.info));
   }
@@ -176,7 +188,8 @@ TEST(ShiftInvert, AgreesWithSquaringOfTheLumpedChain) {
     const auto truth = transient(world(), model, start, {.times = times, .settings = {.tolerance = 1e-11}});
     const Settings settings{.tolerance = seed % 5 == 4 ? 1e-5 : 1e-10,
                             .symmetry = Symmetry::none,
-                            .operator_kind = seed % 3 == 1 ? Operator::matrix_free : Operator::automatic, .monitor = monitor()};
+                            .operator_kind = seed % 3 == 1 ? Operator::matrix_free : Operator::automatic,
+                            .monitor = monitor()};
     const auto result = transient(world(), model, start, {times, Propagator::shift_invert, "", settings});
     EXPECT_EQ(result.info.method, "shift-invert") << testing::PrintToString(result.info.notes);
     expect_same_course(result, truth);
@@ -213,8 +226,8 @@ TEST(ShiftInvert, GivesTheDistributionOfALongSpreadingTime) {
   const Model model = cliques({4, 5}, 1e-13, 2);
   const double mean = spreading(world(), model, Start::nodes({0}), {.target = 5}).mean.value();
   for (const SolverOptions& solver : {SolverOptions{}, iteration_for(0)}) {
-    const auto result =
-        spreading(world(), model, Start::nodes({0}), {.target = 5, .times = {mean / 10, mean, 50 * mean}, .solver = solver});
+    const auto result = spreading(world(), model, Start::nodes({0}),
+                                  {.target = 5, .times = {mean / 10, mean, 50 * mean}, .solver = solver});
     for (int j = 0; j < 3; ++j) {
       EXPECT_NEAR(result.cdf[j], -std::expm1(-result.times[j] / mean), 1e-10);
       EXPECT_NEAR(result.pdf[j] * mean, std::exp(-result.times[j] / mean), 1e-9);
@@ -225,7 +238,8 @@ TEST(ShiftInvert, GivesTheDistributionOfALongSpreadingTime) {
 TEST(Uniformization, StatesTheErrorOfSurvivalAfterItHasSettled) {
   int settled = 0;
   for_each_seed(12, [&](unsigned seed) {
-    const Model model = seed % 2 == 0 ? community_model({2, 2, 3}, seed, true) : random_model(7, 0.1 * (seed % 16), seed);
+    const Model model =
+        seed % 2 == 0 ? community_model({2, 2, 3}, seed, true) : random_model(7, 0.1 * (seed % 16), seed);
     const double life = survival(world(), model, Start::all()).mean.value();
     const Start start = seed % 4 < 2 ? Start::all() : Start::nodes({0});
     const std::vector<double> times{300 * life, 1e9 * life};

@@ -40,7 +40,8 @@ TEST(Metastable, AWeakLinkGivesTheRightAnswer) {
     const std::vector<double> exact = node_probability_of(exact_steady(model).distribution);
     EXPECT_LT(distance(metastable(world(), model).node_probability, exact), 1e-10);
     for (const SolverOptions& solver : every_solver(1e-6)) {
-      EXPECT_LT(distance(metastable(world(), model, {{}, solver}).node_probability, exact), 6e-6) << name_of(solver);
+      EXPECT_LT(distance(metastable(world(), model, {{}, solver}).node_probability, exact), 6e-6)
+          << name_of(solver);
     }
   }
 }

@@ -38,7 +38,8 @@ TEST(Threshold, IsTheHighestPeakAndNamesTheOthers) {
   const Model model(ContactGraph(14, links), {});
   const ThresholdResult result = threshold(world(), model);
   const double height = metastable(world(), model.with_beta(result.susceptibility_peak)).susceptibility;
-  for (int k = -40; k < 20; ++k) EXPECT_LT(metastable(world(), model.with_beta(std::pow(1.3, k))).susceptibility, height);
+  for (int k = -40; k < 20; ++k)
+    EXPECT_LT(metastable(world(), model.with_beta(std::pow(1.3, k))).susceptibility, height);
   EXPECT_THAT(result.info.notes, testing::Contains(testing::HasSubstr("another is at tau = 0.001")));
 }
 
@@ -48,7 +49,8 @@ TEST(Threshold, SaysWhenAPeakIsFlat) {
 }
 
 TEST(Threshold, FindsTheSpectralRadiusWhereEigenvaluesCrowd) {
-  EXPECT_RELATIVE(1 / mean_field_thresholds({path_graph(5001), {}}).nimfa, 2 * std::cos(std::numbers::pi / 5002), 1e-14);
+  EXPECT_RELATIVE(1 / mean_field_thresholds({path_graph(5001), {}}).nimfa,
+                  2 * std::cos(std::numbers::pi / 5002), 1e-14);
   // On a directed ring it is the geometric mean of the weights.
   std::vector<Link> links(300);
   double log_product = 0;
@@ -56,7 +58,8 @@ TEST(Threshold, FindsTheSpectralRadiusWhereEigenvaluesCrowd) {
     links[node] = {node, (node + 1) % 300, std::exp(3 * std::sin(node / 20.0))};
     log_product += std::log(links[node].weight);
   }
-  EXPECT_RELATIVE(1 / mean_field_thresholds({ContactGraph(300, links, true), {}}).nimfa, std::exp(log_product / 300), 1e-13);
+  EXPECT_RELATIVE(1 / mean_field_thresholds({ContactGraph(300, links, true), {}}).nimfa,
+                  std::exp(log_product / 300), 1e-13);
 }
 
 TEST(Threshold, IsTheSameOnEveryStateSpace) {

@@ -1,3 +1,7 @@
+import itertools
+import json
+import re
+
 import numpy as np
 import pytest
 import scipy.linalg
@@ -60,6 +64,22 @@ def test_little_memory_selects_the_one_vector_path(sisq):
     assert plan["method"] == "sweeps" and plan["planned_memory_bytes"] < 9 * 2**28 + 3e8
 
 
-def test_a_stall_in_single_precision_names_the_precision(sisq):
-    message = sisq.refusal("survival -graph ws:16,4,0.3 -tau_rel 2 -precision single -tol 1e-6", status=4)
-    assert "single precision goes no further" in message and "slow mode" not in message
+@pytest.mark.parametrize("line, cause", [
+    ("metastable -graph ring:18 -symmetry none -tau_rel 0.3 -precision single", "single precision goes no further"),
+    ("survival -graph ws:14,4,0.3 -tau_rel 2 -variance", "amplifies rounding"),
+    ("transient -graph ws:10,4,0.3 -tau 3 -times 1e7 -method shift-invert", "known only to an error of")])
+def test_the_tolerance_that_a_failure_offers_is_reached(sisq, line, cause):
+    message = sisq.refusal(f"{line} -tol {1e-6 if 'single' in line else 1e-14}", status=4)
+    assert cause in message
+    sisq.run(f"{line} {message.split('; use ')[-1]}")
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_the_report_names_the_groups_and_the_monitor_each_cycle(sisq, ranks):
+    homes = ["aeik", "bfjm", "cdghl"]
+    links = [f"{x} {y} 1" for home in homes for x, y in itertools.combinations(home, 2)] + ["a b 1e-6", "f c 1e-6"]
+    (sisq.folder / "homes.txt").write_text("source target weight\n" + "\n".join(links))
+    done = sisq.run("survival -graph homes.txt -tau 3 -symmetry none -solver_monitor -format json", ranks)
+    groups = re.findall(r"{(.*?)}", json.loads(done.stdout)["runs"][0]["groups"])
+    assert sorted("".join(sorted(group.split(", "))) for group in groups) == homes
+    assert done.stderr.count("cycle 2: 3 groups") == 1

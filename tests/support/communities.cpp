@@ -40,7 +40,10 @@ Model community_model(const std::vector<int>& sizes, unsigned seed, bool twins) 
       const double weight = between[community_of[a]][community_of[b]];
       const bool is_bridge = community_of[a] != community_of[b];
       if (a == b || (!twins && is_bridge && random() % 4 != 0 && (a + nodes - b) % nodes != 1)) continue;
-      links.push_back({a, b, twins ? weight : is_bridge ? weight * power_of_ten(0, 0.3) : power_of_ten(-decades, decades)});
+      links.push_back({a, b,
+                       twins       ? weight
+                       : is_bridge ? weight * power_of_ten(0, 0.3)
+                                   : power_of_ten(-decades, decades)});
     }
   }
   const Model model(ContactGraph(nodes, links, directed), rates);

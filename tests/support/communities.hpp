@@ -7,10 +7,10 @@
 
 namespace sisq::test {
 
-/// Communities of these sizes, with their nodes shuffled. The seed also decides the weights, which span up to six
-/// decades, the bridges, down to 1e-9, whether links have a direction, whether the nodes cure alike, and the rate,
-/// from far below the threshold to far above. With `twins` the nodes of a community are alike. It is strongly
-/// connected.
+/// Communities of these sizes, with their nodes shuffled. The seed also decides the weights, which span up to
+/// six decades, the bridges, down to 1e-9, whether links have a direction, whether the nodes cure alike, and
+/// the rate, from far below the threshold to far above. With `twins` the nodes of a community are alike. It
+/// is strongly connected.
 Model community_model(const std::vector<int>& sizes, unsigned seed, bool twins);
 
 /// The same epidemic as plain SIS, as MSIS, or with a self-infection down to 1e-12, as the seed says.

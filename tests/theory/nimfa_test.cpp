@@ -7,7 +7,8 @@ namespace sisq::test {
 TEST(MeanField, FollowsTheSlowDecayAtTheThreshold) {
   // On a regular graph at its threshold v' = −v², so v = 1 / (1 + t).
   const auto result = mean_field(world(), {ring_graph(9), {0.5}}, Start::all(), {{1e3, 1e6, 1e9, 1e12}});
-  for (int j = 0; j < 4; ++j) EXPECT_NEAR(result.prevalence[j], 1 / (1 + result.times[j]), result.info.accuracy.error);
+  for (int j = 0; j < 4; ++j)
+    EXPECT_NEAR(result.prevalence[j], 1 / (1 + result.times[j]), result.info.accuracy.error);
 }
 
 TEST(MeanField, GrowsFromTheSeedAtTheEndOfALongTail) {
@@ -19,7 +20,8 @@ TEST(MeanField, GrowsFromTheSeedAtTheEndOfALongTail) {
   for (int node = 0; node < tail; ++node) links.push_back({node, node + 1});
   const double seed = std::pow(beta / 2, tail) / 2;
   const double time = std::log(0.5 / seed);
-  const auto result = mean_field(world(), {ContactGraph(tail + 2, links, true), {beta}}, Start::nodes({0}), {{time}});
+  const auto result =
+      mean_field(world(), {ContactGraph(tail + 2, links, true), {beta}}, Start::nodes({0}), {{time}});
   // Logistic growth to 1/2 is then at half of that. The tail's first node is nonlinear to the order of β.
   EXPECT_NEAR(result.node_probability[0][tail], 0.25, beta);
 }

@@ -66,7 +66,8 @@ struct PassageQuestion {
   const Generator& generator;
   const StartDistribution& start;
   Living living = {};
-  /// The means from these are wanted too. An iteration takes a solve for each; see survival() for a faster way.
+  /// The means from these are wanted too. An iteration takes a solve for each; see survival() for a faster
+  /// way.
   std::vector<Index> from_states = {};
   bool variance = false;
   /// The longest-lived state, from which all living ones can be reached. Single precision needs it.

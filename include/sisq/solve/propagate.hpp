@@ -27,7 +27,7 @@ struct ShiftInvertControl {
   /// |ζ| of the states that can be reached. Without it, survival cannot be followed far below 1e-10.
   double decay_rate = 0;
   double spectral_gap = 0;  ///< From ζ to the next eigenvalue, roughly; 0 if it is not known.
-  int stop_level = -1;      ///< The level of a `drain` from drain_of_level(). The method serves no other drain.
+  int stop_level = -1;  ///< The level of a `drain` from drain_of_level(). The method serves no other drain.
 };
 
 /// What to propagate, and how far.

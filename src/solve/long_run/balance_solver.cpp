@@ -36,7 +36,9 @@ constexpr double visibility_margin = 1e4;
 /// The spread of the rate over this many cycles is its noise.
 constexpr std::size_t rate_window = 6;
 
-double sums_of(const NodeGroups& groups) { return groups.aggregates * AggregateFlows::width_for(groups.count); }
+double sums_of(const NodeGroups& groups) {
+  return groups.aggregates * AggregateFlows::width_for(groups.count);
+}
 
 }  // namespace
 
@@ -53,7 +55,8 @@ BalanceSolver::BalanceSolver(const Generator& generator, Living living, const So
   const int ranks = rank_count(generator.comm());
   const bool has_table = aggregator_needs_table(generator, living.mask);
   const double allowed = memory(states, generator.rates().count(), ranks, has_table);
-  while (choices_.size() > 1 && CoarseCorrection::memory(choices_.front(), states / ranks, has_table) > allowed)
+  while (choices_.size() > 1 &&
+         CoarseCorrection::memory(choices_.front(), states / ranks, has_table) > allowed)
     choices_.erase(choices_.begin());
   use_groups(first_choice());
   if (control.method == Solver::ksp) ksp_.emplace(generator, control.basis_size, [this] { between_steps(); });
@@ -70,7 +73,8 @@ std::size_t BalanceSolver::first_choice() const {
   const double states = static_cast<double>(generator_.space().size()) / rank_count(generator_.comm());
   const double worthwhile = std::max(worthwhile_sums_per_state * states, least_worthwhile_sums);
   std::size_t choice = choices_.size() - 1;
-  while (choices_[choice].hides_weak_link && choice > 0 && sums_of(choices_[choice - 1]) <= worthwhile) --choice;
+  while (choices_[choice].hides_weak_link && choice > 0 && sums_of(choices_[choice - 1]) <= worthwhile)
+    --choice;
   return choice;
 }
 
@@ -201,7 +205,8 @@ BalanceSolution BalanceSolver::solve(const Balance& balance, Vec x, Guess guess,
   stage_ = &stage;
   if (stage.resume() == Stage::Found::under_way) guess = Guess::given;
   const double target = std::min(aim, loosest_aim);
-  // A guess from nothing is far off in every mode. In one that is given, a slow mode may be too small to show.
+  // A guess from nothing is far off in every mode. In one that is given, a slow mode may be too small to
+  // show.
   double amplitude = 1;
   if (guess == Guess::none) {
     make_guess();

@@ -13,9 +13,9 @@ struct BalanceSolution {
   double condition = 1;          ///< See Multilevel::condition().
 };
 
-/// Iterative aggregation-disaggregation, in one vector. A cycle is a smoother, which removes the errors within
-/// the aggregates, and then the coarse correction, which removes those between them. Where that is slow, or a
-/// solution fails the perturbation test, the groups of nodes are split further. All is collective.
+/// Iterative aggregation-disaggregation, in one vector. A cycle is a smoother, which removes the errors
+/// within the aggregates, and then the coarse correction, which removes those between them. Where that is
+/// slow, or a solution fails the perturbation test, the groups of nodes are split further. All is collective.
 ///
 /// Several balances may be solved in turn if they differ in their starts alone. The later ones profit from
 /// what was learnt about the chain.

@@ -95,7 +95,8 @@ Coarsening::Coarsening(const CoarseChain& fine, CoarseChain& coarse)
 }
 
 void Coarsening::restrict_to(const CoarseChain& fine, CoarseChain& coarse) {
-  for (std::vector<double>* sums : {&coarse.x, &coarse.start, &coarse.stop_rates}) sums->assign(coarse.size(), 0);
+  for (std::vector<double>* sums : {&coarse.x, &coarse.start, &coarse.stop_rates})
+    sums->assign(coarse.size(), 0);
   for (int state = 0; state < fine.size(); ++state) coarse.x[parents_[state]] += fine.x[state];
   for (int state = 0; state < fine.size(); ++state) {
     shares_[state] = fine.x[state] / coarse.x[parents_[state]];

@@ -7,7 +7,8 @@
 
 namespace sisq {
 
-/// A chain of aggregates with its transitions listed, and the present iterate on it. Each rank holds it whole.
+/// A chain of aggregates with its transitions listed, and the present iterate on it. Each rank holds it
+/// whole.
 struct CoarseChain {
   struct Transition {
     int source;

@@ -48,7 +48,8 @@ class CoarseCorrection {
   std::unique_ptr<Aggregator> aggregator_;
   Balance balance_;
   std::vector<double> start_;  ///< Its total in each aggregate.
-  std::vector<int> state_of_;  ///< Each aggregate's in the coarse chain; -1 if it stops the chain or is empty.
+  std::vector<int>
+      state_of_;  ///< Each aggregate's in the coarse chain; -1 if it stops the chain or is empty.
   std::optional<Multilevel> multilevel_;
   std::optional<Elimination> linear_factors_;
 };

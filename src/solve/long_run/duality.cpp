@@ -70,7 +70,8 @@ double share_meeting(const Generator& generator, const ContactGraph& graph, cons
   }
   const std::vector<double> logs = log_misses(graph.node_count(), start.level(graph));
   double share = 0;
-  for (std::size_t level = 0; level < logs.size(); ++level) share -= census.levels[level] * std::expm1(logs[level]);
+  for (std::size_t level = 0; level < logs.size(); ++level)
+    share -= census.levels[level] * std::expm1(logs[level]);
   return share;
 }
 
@@ -99,7 +100,8 @@ SurvivalTimes survival_by_duality(const Generator& generator, const Model& model
     const Census census = dual.census(time.shape());
     check_flow_in_range(dual, census.extinction_flow);
     const Wide unit = 1 / Wide(census.extinction_flow);
-    for (const double share : space.node_probability(census.mean_counts)) times.from_node.push_back(unit * share);
+    for (const double share : space.node_probability(census.mean_counts))
+      times.from_node.push_back(unit * share);
     passage.accuracy.error = time.error();
     if (tells_start) passage.mean = unit * share_meeting(dual, graph, start, time.shape(), census);
     if (tells_start && variance) {

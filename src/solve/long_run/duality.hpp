@@ -2,9 +2,9 @@
 
 #include "sisq/solve/long_run.hpp"
 
-// SIS is dual to the process on the reversed graph (Harris, "On a class of set-valued Markov processes"): from
-// a set A it is alive at time t as often as the dual, from all infected, has an infected node in A. With o(B)
-// the time that the dual spends in state B,
+// SIS is dual to the process on the reversed graph (Harris, "On a class of set-valued Markov processes"):
+// from a set A it is alive at time t as often as the dual, from all infected, has an infected node in A. With
+// o(B) the time that the dual spends in state B,
 //
 //   E[T | A] = Σ o(B) over the B that meet A.
 //

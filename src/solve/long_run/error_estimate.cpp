@@ -1,6 +1,7 @@
 #include "solve/long_run/error_estimate.hpp"
 
 #include <numbers>
+#include <numeric>
 
 #include "sisq/solve/long_run.hpp"
 
@@ -42,12 +43,12 @@ constexpr Index whole_sample = 1 << 20;
 void perturb(const Generator& generator, Vec vector, double size) {
   const StateSpace& space = generator.space();
   std::vector<int> counts(space.classes().count());
+  std::vector<double> weights(counts.size());
+  for (std::size_t c = 0; c < counts.size(); ++c)
+    weights[c] = (1 + 2 * std::fmod(std::numbers::phi * static_cast<double>(c), 1)) / 3;
   const auto weight_of = [&](Index state) {
     space.decode(state, counts);
-    double sum = 0;
-    for (std::size_t c = 0; c < counts.size(); ++c)
-      sum += counts[c] * (1 + 2 * std::fmod(std::numbers::phi * static_cast<double>(c), 1)) / 3;
-    return size * sum / space.node_count();
+    return size * std::inner_product(counts.begin(), counts.end(), weights.begin(), 0.0) / space.node_count();
   };
   // Where the index is a mixed-radix number, a run of states shares the weight of its high digits.
   const Index run = generator.run_of_low_digits();
@@ -68,7 +69,8 @@ ContractionEstimate::ContractionEstimate(const Generator& generator)
       amplification_(unmeasured_amplification) {}
 
 bool ContractionEstimate::may_be_noise(double noise_gain) const {
-  return cycles() > 1 && change() < std::min(clear_of_noise * noise_gain * noise_, largest_noise) && contraction(short_window) > contraction_of_noise;
+  return cycles() > 1 && change() < std::min(clear_of_noise * noise_gain * noise_, largest_noise) &&
+         contraction(short_window) > contraction_of_noise;
 }
 
 void ContractionEstimate::add(double change, double noise_gain) {

@@ -4,8 +4,8 @@
 
 #include "sisq/generator/generator.hpp"
 
-// The error of an iterate, as the spread of its entries' relative errors: max (x̃_i / x_i) / min (x̃_i / x_i) − 1,
-// which is Hilbert's projective metric to first order. A change is measured in the same way.
+// The error of an iterate, as the spread of its entries' relative errors: max (x̃_i / x_i) / min (x̃_i / x_i) −
+// 1, which is Hilbert's projective metric to first order. A change is measured in the same way.
 namespace sisq {
 
 /// Estimates the error from the changes of successive cycles: if they shrink by ρ, then 1 / (1 − ρ) times the

@@ -96,7 +96,8 @@ void KspSmoother::precondition(Vec residual, Vec e) const {
   check(VecPointwiseMult(work_, x_, residual));
   coarse_->solve_linear(x_, work_, e);
   generator_.sweep(
-      {.side = Side::forward, .living = living_, .source = {.weight = 1, .vector = work_}, .shift = shift_}, e);
+      {.side = Side::forward, .living = living_, .source = {.weight = 1, .vector = work_}, .shift = shift_},
+      e);
   make_relative(e, x_, 1);
 }
 

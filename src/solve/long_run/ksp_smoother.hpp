@@ -12,8 +12,8 @@ namespace sisq {
 /// coarse correction, made linear, and then a symmetric sweep.
 ///
 /// The step is one of implicit Euler in pseudo-time (Kelley and Keyes, "Convergence analysis of
-/// pseudo-transient continuation"). So its matrix is not singular, and it leaves the slowest modes, in which it
-/// would amplify the rounding of the residual, to the coarse correction proper. All is collective.
+/// pseudo-transient continuation"). So its matrix is not singular, and it leaves the slowest modes, in which
+/// it would amplify the rounding of the residual, to the coarse correction proper. All is collective.
 class KspSmoother {
  public:
   /// `between_steps` is called in each step of KSP, while the iterate is still as it was.

@@ -9,15 +9,16 @@ void require_accuracy(Accuracy accuracy, const SolveControl& control, const Gene
   const bool is_single = generator.precision() == Precision::float32;
   constexpr double margin = 4;
   if (margin * accuracy.error < 1) {
-    throw NotConverged("the solve stalled at a relative error of ", format_number(accuracy.error, 2),
-                       ", above the tolerance of ", control.tolerance,
-                       is_single ? ", because single precision goes no further"
-                                 : ", because the problem amplifies rounding",
-                       "; use -tol ", format_number(margin * accuracy.error, 1));
+    throw NotConverged(
+        "the solve stalled at a relative error of ", format_number(accuracy.error, 2),
+        ", above the tolerance of ", control.tolerance,
+        is_single ? ", because single precision goes no further" : ", because the problem amplifies rounding",
+        "; use -tol ", format_number(margin * accuracy.error, 1));
   }
-  throw NotConverged(is_single ? "single precision cannot resolve the slow modes of this chain; use -precision double"
-                               : "the chain has more slow modes than the groups of nodes that fit in memory can "
-                                 "resolve; study its communities one by one, or use sisq-simulate");
+  throw NotConverged(
+      is_single ? "single precision cannot resolve the slow modes of this chain; use -precision double"
+                : "the chain has more slow modes than the groups of nodes that fit in memory can "
+                  "resolve; study its communities one by one, or use sisq-simulate");
 }
 
 std::string name_of(Solver method) {
@@ -48,8 +49,8 @@ SteadyState steady_state(const Generator& generator, const SolveControl& control
                                 : steady_by_iteration(generator, control);
   Accuracy& accuracy = solution.state.accuracy;
   if (control.rate_alone) accuracy.error = solution.rate_error;
-  if (!control.rate_alone && control.may_refine && accuracy.error > control.tolerance && solution.state.condition > 1 &&
-      generator.precision() == Precision::float64)
+  if (!control.rate_alone && control.may_refine && accuracy.error > control.tolerance &&
+      solution.state.condition > 1 && generator.precision() == Precision::float64)
     refine_quasi_stationary(generator, control, solution);
   require_accuracy(accuracy, control, generator);
   return std::move(solution.state);

@@ -17,7 +17,8 @@ SteadySolution steady_by_elimination(const Generator& generator, double toleranc
 SteadySolution steady_by_iteration(const Generator& generator, const SolveControl& control);
 
 /// Improves a quasi-stationary state that is ill conditioned, if it can. Takes `refinement_vectors` more.
-void refine_quasi_stationary(const Generator& generator, const SolveControl& control, SteadySolution& solution);
+void refine_quasi_stationary(const Generator& generator, const SolveControl& control,
+                             SteadySolution& solution);
 constexpr int refinement_vectors = 4;
 
 /// Throws NotConverged, with what would help, unless `accuracy` meets the tolerance.

@@ -72,7 +72,8 @@ void Multilevel::smooth(CoarseChain& chain) const {
     double inflow = rate_ * chain.start[state] + (growth - shift) * chain.x[state];
     for (const auto& [source, target, rate] : chain.into(state)) inflow += rate * chain.x[source];
     const double diagonal = chain.exit_rates[state] - shift;
-    if (diagonal > 0) chain.x[state] = std::clamp(inflow / diagonal, least_coarse_entry, 1 / negligible_entry);
+    if (diagonal > 0)
+      chain.x[state] = std::clamp(inflow / diagonal, least_coarse_entry, 1 / negligible_entry);
   };
   for (int state = 0; state < chain.size(); ++state) update(state);
   for (int state = chain.size() - 2; state >= 0; --state) update(state);

@@ -48,8 +48,9 @@ double rate_with_detours(const ClassRates& rates, int from, int to) {
 
 /// The logarithm of the time there and back, and of the root of the ratio of the curing rates.
 ClassTable log_distances(const ClassRates& rates) {
-  const ClassTable time = shortest_paths(table_of(
-      rates, [&](int from, int to) { return std::min(1 / rate_with_detours(rates, from, to), unreachable_time); }));
+  const ClassTable time = shortest_paths(table_of(rates, [&](int from, int to) {
+    return std::min(1 / rate_with_detours(rates, from, to), unreachable_time);
+  }));
   const auto log_curing = [&](int c) { return std::log(std::max(rates.curing(c), 1 / unreachable_time)); };
   // Of the pairs without a way back, those with a short way there come first.
   constexpr double tie_breaker = 1e-3;

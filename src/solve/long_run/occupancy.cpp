@@ -40,8 +40,8 @@ Occupancy::Occupancy(const Generator& generator, Living living, Source start, co
 }
 
 void Occupancy::solve(Source start, BalanceSolver::Guess guess) {
-  const BalanceSolution solution =
-      solver_.solve({.kind = Balance::Kind::occupancy, .living = living_, .start = start}, shape_, guess, aim_);
+  const BalanceSolution solution = solver_.solve(
+      {.kind = Balance::Kind::occupancy, .living = living_, .start = start}, shape_, guess, aim_);
   check_flow_in_range(generator_, solution.rate);
   total_ = total_ / solution.rate;
   error_ += solution.error;

@@ -17,7 +17,8 @@ class Occupancy {
   Wide total() const { return total_; }
   double error() const { return error_; }
 
-  /// Becomes the occupancy from itself as the start: that of the time t weighted by t. It takes a second vector.
+  /// Becomes the occupancy from itself as the start: that of the time t weighted by t. It takes a second
+  /// vector.
   void raise_moment();
 
   /// Leaves the vector to the next solve of a sweep.

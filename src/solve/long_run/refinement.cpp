@@ -1,6 +1,7 @@
 // Where two communities die out at nearly the same rate, the rounding of a residual in double precision
 // decides how the quasi-stationary state is shared between them. Residual inverse iteration (Neumaier,
-// "Residual inverse iteration for the nonlinear eigenvalue problem") needs more digits for the residual alone:
+// "Residual inverse iteration for the nonlinear eigenvalue problem") needs more digits for the residual
+// alone:
 //
 //   x ← x + (σ − Qᵀ)⁻¹ (Qᵀ + r) x,   with r the decay rate and σ a little above −r.
 #include <boost/multiprecision/cpp_bin_float.hpp>
@@ -41,7 +42,8 @@ QuadRow quad_row(const Generator& generator, Index state) {
     Quad pressure = 0;
     for (int source = 0; source < rates.count(); ++source) {
       if (counts[source] > 0 && rates.link(source, c) > 0)
-        pressure += counts[source] == 1 ? Quad(rates.link(source, c)) : Quad(rates.link(source, c)) * counts[source];
+        pressure +=
+            counts[source] == 1 ? Quad(rates.link(source, c)) : Quad(rates.link(source, c)) * counts[source];
     }
     const int healthy = rates.size(c) - counts[c];
     row.exit_rate += pressure * healthy + Quad(rates.curing(c)) * counts[c];
@@ -75,7 +77,8 @@ std::vector<double> fetch_entries(Vec x, const std::vector<PetscInt>& states) {
 /// Sets `residual` to (Qᵀ + rate) x where x counts, and to 0 elsewhere.
 void quad_residual(const Generator& generator, Vec x, double rate, Vec residual) {
   const IndexRange owned = generator.owned();
-  const auto most_rows = static_cast<Index>(max_over_ranks(generator.comm(), static_cast<double>(owned.size())));
+  const auto most_rows =
+      static_cast<Index>(max_over_ranks(generator.comm(), static_cast<double>(owned.size())));
   for (Index first = 0; first < most_rows; first += rows_per_fetch) {
     std::vector<QuadRow> rows;
     std::vector<PetscInt> states;
@@ -115,12 +118,14 @@ double take_step(Vec x, Vec step) {
 
 }  // namespace
 
-void refine_quasi_stationary(const Generator& generator, const SolveControl& control, SteadySolution& solution) {
+void refine_quasi_stationary(const Generator& generator, const SolveControl& control,
+                             SteadySolution& solution) {
   const double rate = solution.state.decay_rate.value();
   const double distance = pole_distance * rate / solution.state.condition;
   // The pole must be clear of the rate's own error, and a step must be small.
   constexpr double clearance = 10;
-  if (!(distance > clearance * std::max(solution.rate_error * rate, unit_roundoff * generator.max_exit_rate())))
+  if (!(distance >
+        clearance * std::max(solution.rate_error * rate, unit_roundoff * generator.max_exit_rate())))
     return;
   Resolvent resolvent(generator, {}, distance - rate, control);
   Vec x = solution.state.distribution;
@@ -134,7 +139,8 @@ void refine_quasi_stationary(const Generator& generator, const SolveControl& con
     if (control.monitor != nullptr) *control.monitor << "refinement: change " << change << '\n';
     // While each step is under half the one before, all that are still to come add up to less than this one.
     const bool contracts = change < previous / 2;
-    solution.state.accuracy.error = row_rounding(generator) + (contracts ? 2 * change : 4 * std::max(change, previous));
+    solution.state.accuracy.error =
+        row_rounding(generator) + (contracts ? 2 * change : 4 * std::max(change, previous));
     if (count > 0 && (solution.state.accuracy.error <= control.tolerance || !contracts)) return;
     previous = change;
   }

@@ -12,12 +12,14 @@ constexpr double common_share = 0.01;
 double weighted_norm(Vec x, double healthy_weight) {
   long double norm = 0;
   Index state = owned_range(x).begin;
-  for (const double entry : ReadView(x)) norm += std::abs(entry) * (state++ == healthy_state ? healthy_weight : 1);
+  for (const double entry : ReadView(x))
+    norm += std::abs(entry) * (state++ == healthy_state ? healthy_weight : 1);
   return sum_over_ranks(comm_of(x), static_cast<double>(norm));
 }
 
 Resolvent::Resolvent(const Generator& generator, Living living, double discount, const SolveControl& control)
-    : generator_(generator), balance_{.kind = Balance::Kind::occupancy, .living = living, .discount = discount} {
+    : generator_(generator),
+      balance_{.kind = Balance::Kind::occupancy, .living = living, .discount = discount} {
   if (control.method == Solver::direct) {
     factors_.emplace(states_.emplace(generator, living).chain(), -discount);
   } else {
@@ -37,13 +39,16 @@ BalanceSolution Resolvent::apply(Vec b, Vec y, BalanceSolver::Guess guess, doubl
   states_->scatter(time, y, total);
   // A negative discount is subtracted from the flow out of the living states.
   const double cancellation = 1 + std::max(-balance_.discount, 0.0) * (total / total_of(start)).value();
-  return {.rate = (1 / total).value(), .error = factors_->error(), .rate_error = cancellation * factors_->error()};
+  return {.rate = (1 / total).value(),
+          .error = factors_->error(),
+          .rate_error = cancellation * factors_->error()};
 }
 
 double Resolvent::apply_signed(Vec v, Vec shape, Vec y, double aim, double healthy_weight) {
   const Owned<Vec> part = generator_.create_vector();
   const Owned<Vec> product = generator_.create_vector();
-  const double common = common_share * weighted_norm(v, healthy_weight) / weighted_norm(shape, healthy_weight);
+  const double common =
+      common_share * weighted_norm(v, healthy_weight) / weighted_norm(shape, healthy_weight);
   check(VecSet(y, 0));
   double error = 0;
   for (const double sign : {1, -1}) {

@@ -12,8 +12,8 @@ class Resolvent {
   /// The `discount` σ may be negative, but must be above minus the decay rate.
   Resolvent(const Generator& generator, Living living, double discount, const SolveControl& control);
 
-  /// For b ≥ 0, sets `y` to R b times the returned rate, which gives it a total of 1. A `guess` in `y` must be
-  /// positive where the result is.
+  /// For b ≥ 0, sets `y` to R b times the returned rate, which gives it a total of 1. A `guess` in `y` must
+  /// be positive where the result is.
   BalanceSolution apply(Vec b, Vec y, BalanceSolver::Guess guess, double aim);
 
   /// Sets `y` to R v for a `v` of either sign, as the difference of two products in which nothing cancels.

@@ -70,7 +70,8 @@ void Relaxation::restart() {
 }
 
 bool Relaxation::lower_for_noise(const ContractionEstimate& estimate) {
-  if (noise_gain() < harmless_noise_gain || cycles_at_factor_ < measuring_cycles || !estimate.may_be_noise(noise_gain()))
+  if (noise_gain() < harmless_noise_gain || cycles_at_factor_ < measuring_cycles ||
+      !estimate.may_be_noise(noise_gain()))
     return false;
   is_finishing_ = true;
   try_factor(1 + (factor_ - 1) * finishing_share);
@@ -78,7 +79,8 @@ bool Relaxation::lower_for_noise(const ContractionEstimate& estimate) {
 }
 
 void Relaxation::adapt(const ContractionEstimate& estimate) {
-  if (++cycles_at_factor_ <= measuring_cycles || is_finishing_ || estimate.change() < clear_of_noise * estimate.noise())
+  if (++cycles_at_factor_ <= measuring_cycles || is_finishing_ ||
+      estimate.change() < clear_of_noise * estimate.noise())
     return;
   const double contraction = std::sqrt(estimate.contraction(measuring_cycles));
   const bool has_failed = contraction > no_contraction && cycles_at_factor_ > 2 * measuring_cycles;

@@ -13,9 +13,9 @@ Equations sweep_equations(const Generator& generator, const Balance& balance, do
 /// Young, "Applied iterative methods", chapter 9).
 ///
 /// Each transition changes the number of infected nodes by one, so Q is consistently ordered. For real modes,
-/// a pass then contracts by ρ = ω − 1 at the best ω and above it, and below it ρ tells the best. A chain that is
-/// far from reversible has complex modes too, for which that ω is too high. So if raising ω does harm, lowering
-/// it is tried, and then the best of all is kept.
+/// a pass then contracts by ρ = ω − 1 at the best ω and above it, and below it ρ tells the best. A chain that
+/// is far from reversible has complex modes too, for which that ω is too high. So if raising ω does harm,
+/// lowering it is tried, and then the best of all is kept.
 class Relaxation {
  public:
   explicit Relaxation(int nodes) : nodes_(nodes) {}

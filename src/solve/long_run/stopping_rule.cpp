@@ -32,7 +32,9 @@ StoppingRule::Verdict StoppingRule::judge(const ContractionEstimate& estimate, b
   idle_cycles_ = std::log1p(change) < progress_share * best_ ? 0 : idle_cycles_ + 1;
   if (idle_cycles_ == 0) best_ = std::log1p(change);
   const bool is_near_noise = change < near_noise * estimate.noise();
-  const int patience = is_near_noise ? patience_at_noise : can_refine ? patience_before_refining : utmost_patience;
+  const int patience = is_near_noise ? patience_at_noise
+                       : can_refine  ? patience_before_refining
+                                     : utmost_patience;
   if (idle_cycles_ > patience) return Verdict::stagnant;
 
   const double contraction = estimate.contraction(slow_window);

@@ -25,9 +25,9 @@ Owned<EPS> create_eps(MPI_Comm comm, const std::function<void(EPS)>& set_default
   return eps;
 }
 
-PetscErrorCode report_progress(EPS /*eps*/, PetscInt /*iteration*/, PetscInt /*converged*/, PetscScalar* /*real*/,
-                               PetscScalar* /*imaginary*/, PetscReal* /*errors*/, PetscInt /*count*/,
-                               void* progress) {
+PetscErrorCode report_progress(EPS /*eps*/, PetscInt /*iteration*/, PetscInt /*converged*/,
+                               PetscScalar* /*real*/, PetscScalar* /*imaginary*/, PetscReal* /*errors*/,
+                               PetscInt /*count*/, void* progress) {
   return static_cast<PetscErrorCode>(callback([&] { static_cast<Progress*>(progress)->report(0); }));
 }
 
@@ -45,11 +45,13 @@ void check_eps_options(MPI_Comm comm) {
 
 void sort_slowest_first(std::vector<Complex>& values) {
   std::sort(values.begin(), values.end(), [](Complex a, Complex b) {
-    return std::tuple(a.real(), std::abs(a.imag()), a.imag()) > std::tuple(b.real(), std::abs(b.imag()), b.imag());
+    return std::tuple(a.real(), std::abs(a.imag()), a.imag()) >
+           std::tuple(b.real(), std::abs(b.imag()), b.imag());
   });
 }
 
-ModeSearch::ModeSearch(const Generator& generator, ScaledGenerator& scaled, double residual, unsigned long seed)
+ModeSearch::ModeSearch(const Generator& generator, ScaledGenerator& scaled, double residual,
+                       unsigned long seed)
     : generator_(generator), scaled_(scaled), residual_(residual), seed_(seed) {}
 
 bool ModeSearch::is_dense() const { return generator_.space().size() <= most_dense_states; }

@@ -10,7 +10,8 @@ namespace sisq {
 
 using Complex = std::complex<double>;
 
-/// Finds the eigenvalues of a scaled generator with the largest real parts, by SLEPc's EPS. All is collective.
+/// Finds the eigenvalues of a scaled generator with the largest real parts, by SLEPc's EPS. All is
+/// collective.
 class ModeSearch {
  public:
   /// It stops at an absolute `residual`, as one relative to ζ could not be reached.

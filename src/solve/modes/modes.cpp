@@ -41,7 +41,10 @@ double distance_to_nearest(Complex value, const std::vector<Complex>& others) {
 class ModeFinder {
  public:
   ModeFinder(const Generator& generator, Owned<Vec> steady, Vec mask, const SolveControl& control)
-      : generator_(generator), control_(control), living_(steady_living(generator)), lives_(generator.create_vector()) {
+      : generator_(generator),
+        control_(control),
+        living_(steady_living(generator)),
+        lives_(generator.create_vector()) {
     living_.mask = mask;
     check(mask != nullptr ? VecCopy(mask, lives_) : VecSet(lives_, 1));
     if (living_.lowest > 0) set_entry(lives_, healthy_state, 0);
@@ -51,7 +54,9 @@ class ModeFinder {
     for (int c = 0; c < generator.rates().count(); ++c) unit_ = std::min(unit_, generator.rates().curing(c));
   }
 
-  Index available() const { return static_cast<Index>(weighted_norm(lives_, 1)) - (dies_out(generator_) ? 0 : 1); }
+  Index available() const {
+    return static_cast<Index>(weighted_norm(lives_, 1)) - (dies_out(generator_) ? 0 : 1);
+  }
   double largest_pole() const { return 4 * generator_.max_exit_rate(); }
   double slowest_curing() const { return unit_; }
 
@@ -81,7 +86,8 @@ class ModeFinder {
       ScaledGenerator scaled(generator_, Side::forward, root_, lives_);
       scaled.invert(at, living_, control_);
       ModeSearch search(generator_, scaled,
-                        std::max(inverted_residual_share * control_.tolerance, least_inverted_residual), seed);
+                        std::max(inverted_residual_share * control_.tolerance, least_inverted_residual),
+                        seed);
       std::vector<Complex> values = search.with_multiplicities(count, control_.tolerance / 8);
       values.resize(count);
       floor = std::max(floor, search.residual() + scaled.product_error());
@@ -139,7 +145,8 @@ void sharpen(const ModeFinder& finder, double tolerance, int first, Modes& modes
 int vectors_for_modes(int count) { return eps_basis_size(count) + 3 * count + vectors_beside_modes; }
 
 Modes slowest_modes(const Generator& generator, Owned<Vec> steady, int count, double tolerance) {
-  return slowest_modes(generator, std::move(steady), {.count = count}, {.method = Solver::sweeps, .tolerance = tolerance});
+  return slowest_modes(generator, std::move(steady), {.count = count},
+                       {.method = Solver::sweeps, .tolerance = tolerance});
 }
 
 Modes slowest_modes(const Generator& generator, Owned<Vec> steady, const ModeQuestion& question,

@@ -17,8 +17,9 @@ ScaledGenerator::ScaledGenerator(const Generator& generator, Side side, Vec root
       root_(root),
       living_(living),
       work_(generator.create_vector()),
-      matrix_(shell_matrix(generator.comm(), generator.owned().size(),
-                           {.multiply = [this](Vec x, Vec y) { resolvent_ ? solve(*resolvent_, x, y) : multiply(x, y); }})),
+      matrix_(shell_matrix(
+          generator.comm(), generator.owned().size(),
+          {.multiply = [this](Vec x, Vec y) { resolvent_ ? solve(*resolvent_, x, y) : multiply(x, y); }})),
       product_error_(16 * unit_roundoff) {
   if (dies_out(generator)) return;
   // The root is the stationary mode on both sides.
@@ -32,7 +33,8 @@ void ScaledGenerator::invert(double pole, Living living, const SolveControl& con
   shape_ = generator_.create_vector();
   check(VecPointwiseMult(work_, root_, root_));
   check(VecPointwiseMult(work_, work_, living_));
-  resolvent_.emplace(generator_, living, pole, control).apply(work_, shape_, BalanceSolver::Guess::none, aim_);
+  resolvent_.emplace(generator_, living, pole, control)
+      .apply(work_, shape_, BalanceSolver::Guess::none, aim_);
 }
 
 void ScaledGenerator::add_known_part(Vec x, double factor, Vec y) const {
@@ -67,7 +69,8 @@ void ScaledGenerator::solve(Resolvent& resolvent, Vec x, Vec y) {
   const double norm = weighted_norm(work_, 1);
   if (norm == 0) return check(VecSet(y, 0));
   const double error = pole_ * resolvent.apply_signed(work_, shape_, y, aim_) / norm;
-  if (!std::isfinite(error)) throw NotConverged("the solves under the eigensolver do not converge; lower -count");
+  if (!std::isfinite(error))
+    throw NotConverged("the solves under the eigensolver do not converge; lower -count");
   product_error_ = std::max(product_error_, error);
   check(VecPointwiseDivide(y, y, root_));
   check(VecScale(y, pole_));

@@ -6,13 +6,14 @@
 
 namespace sisq {
 
-/// The operator whose eigenvalues EPS finds: S⁻¹QᵀS or its transpose, or for modes far slower than the rounding
-/// of Q, the shift-and-invert transform σ S⁻¹ (σ − Qᵀ)⁻¹ S. S is the square root of the steady distribution. That
-/// makes a reversible chain symmetric, and any other far nearer to normal. Modes that are known, and the states
-/// that do not live, are moved out of the way: to −2Λ, or in the transform to 0.
+/// The operator whose eigenvalues EPS finds: S⁻¹QᵀS or its transpose, or for modes far slower than the
+/// rounding of Q, the shift-and-invert transform σ S⁻¹ (σ − Qᵀ)⁻¹ S. S is the square root of the steady
+/// distribution. That makes a reversible chain symmetric, and any other far nearer to normal. Modes that are
+/// known, and the states that do not live, are moved out of the way: to −2Λ, or in the transform to 0.
 class ScaledGenerator {
  public:
-  /// `root` is the diagonal of S, and `living` is 1 on the living states and 0 elsewhere. Both must outlive it.
+  /// `root` is the diagonal of S, and `living` is 1 on the living states and 0 elsewhere. Both must outlive
+  /// it.
   ScaledGenerator(const Generator& generator, Side side, Vec root, Vec living);
 
   /// Becomes the transform with this `pole` σ > 0. Only the forward side can.

@@ -27,7 +27,8 @@ KrylovSpace::KrylovSpace(const Journey& journey, Parameters parameters, std::fun
       resolvent_(generator_, living_, 1 / parameters.step - parameters.shift, journey.shift_invert.solver) {
   Owned<Vec> x = euler_steps(living_start());
   const Census census = generator_.census(x);
-  if (census.levels[0] > census.alive()) healthy_weight_ = std::max(census.alive() / census.levels[0], 1e-140);
+  if (census.levels[0] > census.alive())
+    healthy_weight_ = std::max(census.alive() / census.levels[0], 1e-140);
   log_scale_ += std::log(append(std::move(x)));
 }
 
@@ -36,7 +37,8 @@ Census KrylovSpace::census_of(Vec x) const {
   if (living_.excluded < 0) return census;
   const LevelFlows flows = generator_.level_flows(x);
   const auto above = static_cast<std::size_t>(living_.excluded) + 1;
-  census.extinction_flow = flows.up[living_.excluded - 1] + (above < flows.down.size() ? flows.down[above] : 0);
+  census.extinction_flow =
+      flows.up[living_.excluded - 1] + (above < flows.down.size() ? flows.down[above] : 0);
   return census;
 }
 
@@ -79,8 +81,8 @@ double KrylovSpace::inner_product(Vec a, Vec b) const {
   const ReadView right(b);
   const Index first = generator_.owned().contains(healthy_state) ? 1 : 0;
   const double healthy = first > 0 ? healthy_weight_ * left[0] * healthy_weight_ * right[0] : 0;
-  return sum_over_ranks(generator_.comm(),
-                        healthy + std::transform_reduce(left.begin() + first, left.end(), right.begin() + first, 0.0));
+  return sum_over_ranks(generator_.comm(), healthy + std::transform_reduce(left.begin() + first, left.end(),
+                                                                           right.begin() + first, 0.0));
 }
 
 double KrylovSpace::append(Owned<Vec> v) {
@@ -106,7 +108,8 @@ void KrylovSpace::extend(double aim) {
     column.error = solution.rate_error * norm;
   } else {
     column.shape_error = column.error =
-        resolvent_.apply_signed(basis_.back().entries, first, product, aim, healthy_weight_) / parameters_.step;
+        resolvent_.apply_signed(basis_.back().entries, first, product, aim, healthy_weight_) /
+        parameters_.step;
   }
   check(VecScale(product, 1 / parameters_.step));
   // Modified Gram-Schmidt, twice.
@@ -153,13 +156,15 @@ double KrylovSpace::alive(const SmallVector& coefficients) const {
 KrylovSpace::Solution KrylovSpace::at(double time) {
   const long double tau = static_cast<long double>(time) / parameters_.step;
   const ScaledVector small = exponential().at(tau);
-  const long double log_unit = log_scale_ + small.log_scale - static_cast<long double>(parameters_.shift) * time;
+  const long double log_unit =
+      log_scale_ + small.log_scale - static_cast<long double>(parameters_.shift) * time;
   const double total = alive(small.entries);
   Solution solution{.coefficients = std::vector<double>(dimension())};
   if (!journey_.drain && !(total > 0)) return solution;
   solution.log_scale = journey_.drain ? 0 : log_unit + std::log(total);
   const long double factor = journey_.drain ? std::exp(log_unit) : 1 / total;
-  for (int j = 0; j < dimension(); ++j) solution.coefficients[j] = static_cast<double>(factor * small.entries[j]);
+  for (int j = 0; j < dimension(); ++j)
+    solution.coefficients[j] = static_cast<double>(factor * small.entries[j]);
   if (living_.lowest > 0 || journey_.drain) {
     const long double absorbed = parameters_.shift == 0
                                      ? absorbed_ + std::exp(log_unit) * small.entries.back() * absorbed_unit
@@ -179,8 +184,8 @@ KrylovSpace::Solution KrylovSpace::at(double time) {
     error += loss * std::abs(solution.coefficients[j]) * columns_[j].error;
   }
   // They add up over the τ steps, as far as the modes remember them.
-  const long double memory = std::max<long double>(parameters_.euler_steps,
-                                                   1 / (journey_.shift_invert.spectral_gap * parameters_.step));
+  const long double memory = std::max<long double>(
+      parameters_.euler_steps, 1 / (journey_.shift_invert.spectral_gap * parameters_.step));
   solution.shape_error = euler_error_ + shape_error * static_cast<double>(std::min(tau, memory));
   solution.scale_error = euler_scale_error_ + error * static_cast<double>(tau);
   return solution;
@@ -191,7 +196,8 @@ double KrylovSpace::distance(const Solution& a, const Solution& b) const {
     return j < std::ssize(of.coefficients) ? of.coefficients[j] : 0;
   };
   double sum = 0;
-  for (int j = 0; j < dimension(); ++j) sum += std::abs(coefficient(a, j) - coefficient(b, j)) * basis_[j].norm;
+  for (int j = 0; j < dimension(); ++j)
+    sum += std::abs(coefficient(a, j) - coefficient(b, j)) * basis_[j].norm;
   return sum;
 }
 

@@ -87,7 +87,8 @@ class KrylovSpace {
   long double absorbed_ = 0;   ///< By the Euler steps.
   double euler_error_ = 0;
   double euler_scale_error_ = 0;
-  /// Under self-infection the healthy state counts this much in the norms, so that it does not drown the rest.
+  /// Under self-infection the healthy state counts this much in the norms, so that it does not drown the
+  /// rest.
   double healthy_weight_ = 1;
 
   std::vector<BasisVector> basis_;

@@ -19,7 +19,8 @@ constexpr int most_euler_steps = 1024;
 /// γ |ζ| stays below this, as the solves amplify rounding by as much.
 constexpr double longest_step_in_lifetimes = 16;
 
-/// The shift by ζ is used from this |ζ| t on. Before, a tiny probability of extinction keeps its digits instead.
+/// The shift by ζ is used from this |ζ| t on. Before, a tiny probability of extinction keeps its digits
+/// instead.
 constexpr double least_decay_for_shift = 0.5;
 
 /// A solve aims at the tolerance over this many times the steps whose errors add up.
@@ -47,8 +48,9 @@ class Approximation {
   void update(KrylovSpace& space) {
     KrylovSpace::Solution next = space.at(journey_->times[place_]);
     const bool compares = std::isfinite(next.shape_error) && std::isfinite(solution_.shape_error);
-    const Change change{compares ? space.distance(next, solution_) : INFINITY,
-                        compares ? static_cast<double>(std::abs(next.log_scale - solution_.log_scale)) : INFINITY};
+    const Change change{
+        compares ? space.distance(next, solution_) : INFINITY,
+        compares ? static_cast<double>(std::abs(next.log_scale - solution_.log_scale)) : INFINITY};
     truncation_ = space.is_invariant() ? Change{0, 0}
                                        : Change{truncation_safety * (change.shape + last_change_.shape),
                                                 truncation_safety * (change.scale + last_change_.scale)};
@@ -71,9 +73,10 @@ class Approximation {
 
   /// Whether a further dimension could not help, or is not needed.
   bool is_final() const {
-    const double floor = solution_.shape_error + (solution_.log_scale > log_underflow ? solution_.scale_error : 0);
-    return std::isfinite(floor) &&
-           (truncation() <= floor / 4 || (error() <= journey_->tolerance && truncation() <= journey_->tolerance / 2));
+    const double floor =
+        solution_.shape_error + (solution_.log_scale > log_underflow ? solution_.scale_error : 0);
+    return std::isfinite(floor) && (truncation() <= floor / 4 || (error() <= journey_->tolerance &&
+                                                                  truncation() <= journey_->tolerance / 2));
   }
 
  private:
@@ -96,14 +99,18 @@ KrylovSpace::Parameters parameters_for(const Journey& journey, double first_time
   const ShiftInvertControl& control = journey.shift_invert;
   const double shift = control.decay_rate * first_time >= least_decay_for_shift ? control.decay_rate : 0;
   // Rounding must not put the first time before step k + 1.
-  const double step = std::min(first_time / (euler_steps + 1) * (1 - 4 * unit_roundoff),
-                               longest_step_in_lifetimes / shift);
+  const double step =
+      std::min(first_time / (euler_steps + 1) * (1 - 4 * unit_roundoff), longest_step_in_lifetimes / shift);
   const double steps = std::min(last_time / step, window_ratio * euler_steps);
-  return {.step = step, .shift = shift, .euler_steps = euler_steps, .aim = journey.tolerance / (solve_margin * steps)};
+  return {.step = step,
+          .shift = shift,
+          .euler_steps = euler_steps,
+          .aim = journey.tolerance / (solve_margin * steps)};
 }
 
 /// Extends the space until it can do no more for any of the times.
-void converge_window(const Journey& journey, KrylovSpace& space, double aim, std::vector<Approximation>& window) {
+void converge_window(const Journey& journey, KrylovSpace& space, double aim,
+                     std::vector<Approximation>& window) {
   std::ostream* monitor = journey.shift_invert.solver.monitor;
   double truncation = INFINITY;
   do {
@@ -111,7 +118,8 @@ void converge_window(const Journey& journey, KrylovSpace& space, double aim, std
     truncation = 0;
     for (Approximation& approximation : window) {
       approximation.update(space);
-      truncation = std::max(truncation, std::isnan(approximation.truncation()) ? INFINITY : approximation.truncation());
+      truncation = std::max(truncation,
+                            std::isnan(approximation.truncation()) ? INFINITY : approximation.truncation());
     }
     if (monitor != nullptr) {
       *monitor << "shift and invert from t = " << journey.times[window.front().place()] << ": dimension "
@@ -122,8 +130,8 @@ void converge_window(const Journey& journey, KrylovSpace& space, double aim, std
            space.dimension() < journey.shift_invert.basis_size);
 }
 
-/// Solves for the first of `places`, by ascending time, and for as many further ones as the same space serves.
-/// Returns how many that are.
+/// Solves for the first of `places`, by ascending time, and for as many further ones as the same space
+/// serves. Returns how many that are.
 std::size_t solve_window(const Journey& journey, std::span<const std::size_t> places,
                          const std::function<void()>& between_solves, Propagation& result) {
   const double first_time = journey.times[places.front()];
@@ -134,13 +142,15 @@ std::size_t solve_window(const Journey& journey, std::span<const std::size_t> pl
     for (const std::size_t place : places) {
       if (journey.times[place] <= window_ratio * first_time) window.emplace_back(journey, place);
     }
-    const auto parameters = parameters_for(journey, first_time, journey.times[window.back().place()], euler_steps);
+    const auto parameters =
+        parameters_for(journey, first_time, journey.times[window.back().place()], euler_steps);
     KrylovSpace space(journey, parameters, between_solves);
     converge_window(journey, space, parameters.aim, window);
 
     std::size_t done = 0;
     for (; done < window.size() && window[done].error() <= journey.tolerance; ++done) {
-      Snapshot& snapshot = result.snapshots[window[done].place()] = space.snapshot_of(window[done].solution());
+      Snapshot& snapshot = result.snapshots[window[done].place()] =
+          space.snapshot_of(window[done].solution());
       snapshot.survival_error = window[done].survival_error();
       result.accuracy.include({window[done].error(), false});
     }
@@ -155,15 +165,17 @@ std::size_t solve_window(const Journey& journey, std::span<const std::size_t> pl
   if (hardly_survives && !(journey.keep_state && places.size() == 1)) {
     // s(t) is known all the same, and only the distribution given survival is not.
     const Generator& generator = journey.generator;
-    result.snapshots[places.front()] = {.census = Census(generator.space().node_count(), generator.rates().count()),
-                                        .absorbed = 1,
-                                        .conditional_known = false,
-                                        .survival_error = 1};
+    result.snapshots[places.front()] = {
+        .census = Census(generator.space().node_count(), generator.rates().count()),
+        .absorbed = 1,
+        .conditional_known = false,
+        .survival_error = 1};
     return 1;
   }
   constexpr double margin = 4;
-  throw NotConverged("time ", first_time, " is known only to an error of ", format_number(std::min(best_error, 1.0), 2),
-                     ", above the tolerance of ", journey.tolerance,
+  throw NotConverged("time ", first_time, " is known only to an error of ",
+                     format_number(std::min(best_error, 1.0), 2), ", above the tolerance of ",
+                     journey.tolerance,
                      margin * best_error < 1 ? "; use -tol " + format_number(margin * best_error, 1) : "");
 }
 

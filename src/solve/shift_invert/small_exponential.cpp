@@ -18,8 +18,8 @@ constexpr long double parabola_tip = 0.1309;
 constexpr long double parabola_bend = 0.1194;
 constexpr long double parabola_width = 0.25;
 
-/// The shortest step is 2^−5. A mode that turns too fast for the contour within it has decayed by τ = k, unless
-/// it turns a hundred times as fast as it decays.
+/// The shortest step is 2^−5. A mode that turns too fast for the contour within it has decayed by τ = k,
+/// unless it turns a hundred times as fast as it decays.
 constexpr int halvings = 5;
 constexpr long double shortest_step = 1.0L / (1 << halvings);
 
@@ -35,7 +35,8 @@ SmallMatrix product_of(const SmallMatrix& a, const SmallMatrix& b) {
 
 SmallVector product_of(const SmallMatrix& a, const SmallVector& v) {
   SmallVector product(a.size());
-  for (std::size_t i = 0; i < a.size(); ++i) product[i] = std::inner_product(v.begin(), v.end(), a[i].begin(), 0.0L);
+  for (std::size_t i = 0; i < a.size(); ++i)
+    product[i] = std::inner_product(v.begin(), v.end(), a[i].begin(), 0.0L);
   return product;
 }
 
@@ -45,7 +46,8 @@ long double largest_of(const SmallVector& v) {
   return largest;
 }
 
-/// Gaussian elimination with row exchanges on the square part of `rows`; the rest of them becomes the solution.
+/// Gaussian elimination with row exchanges on the square part of `rows`; the rest of them becomes the
+/// solution.
 void solve_in_place(std::vector<std::vector<LongComplex>>& rows) {
   const std::size_t size = rows.size();
   const auto subtract = [&](std::size_t pivot, std::size_t row, std::size_t first_column) {
@@ -90,7 +92,8 @@ SmallMatrix contour_integral(const SmallMatrix& h, long double step, const Small
 
 }  // namespace
 
-// H^−k alone would blow up the stiff modes, so each of its factors goes with one exp(A), which damps them more.
+// H^−k alone would blow up the stiff modes, so each of its factors goes with one exp(A), which damps them
+// more.
 SmallExponential::SmallExponential(SmallMatrix h, int k, const SmallVector& v)
     : h_(std::move(h)), k_(k), at_k_{v} {
   SmallMatrix identity(h_.size(), SmallVector(h_.size()));

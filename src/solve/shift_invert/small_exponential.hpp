@@ -16,8 +16,9 @@ struct ScaledVector {
 /// exp(τA) H^−k v for A = I − H⁻¹, where H is the small matrix of a shift-and-invert Krylov space.
 ///
 /// The stiff modes make H nearly singular, so it is never inverted. A short step is a contour integral of
-/// (z − hA)⁻¹ = H ((z − h) H + h I)⁻¹, by the trapezoid rule on a parabola (Trefethen, Weideman and Schmelzer,
-/// "Talbot quadratures and rational approximations"). Longer ones are its squares. H may be defective.
+/// (z − hA)⁻¹ = H ((z − h) H + h I)⁻¹, by the trapezoid rule on a parabola (Trefethen, Weideman and
+/// Schmelzer, "Talbot quadratures and rational approximations"). Longer ones are its squares. H may be
+/// defective.
 class SmallExponential {
  public:
   SmallExponential(SmallMatrix h, int k, const SmallVector& v);
