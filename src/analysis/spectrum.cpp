@@ -34,8 +34,9 @@ SpectrumResult spectrum(MPI_Comm comm, const Model& model, const SpectrumOptions
   SpectrumResult result{solved.info};
   if (result.info.dry_run) return result;
 
-  auto& [values, errors, are_by_modulus] = solved.modes;
-  if (are_by_modulus) {
+  auto& values = solved.modes.eigenvalues;
+  auto& errors = solved.modes.errors;
+  if (solved.modes.are_by_modulus) {
     result.info.notes.emplace_back(
         "the chain is so stiff that these are the eigenvalues of least modulus; a slower mode that "
         "oscillates "
@@ -52,9 +53,16 @@ SpectrumResult spectrum(MPI_Comm comm, const Model& model, const SpectrumOptions
   }
   const auto worst = std::max_element(errors.begin(), errors.end());
   if (!(*worst <= options.solver.settings.tolerance)) {
+    const auto first_bad =
+        std::ranges::find_if(errors,
+                             [&](double error) { return !(error <= options.solver.settings.tolerance); }) -
+        errors.begin();
     throw NotConverged("mode ", worst - errors.begin() + 1, " is known only to a relative error of ",
-                       format_number(*worst, 2), ", as it is ill-conditioned; lower -count",
-                       10 * *worst < 1 ? ", or use -tol " + format_number(10 * *worst, 1) : "");
+                       format_number(*worst, 2), ", as it is ill-conditioned",
+                       first_bad > 0 ? concat("; use -count ", first_bad) : "",
+                       10 * *worst < 1
+                           ? (first_bad > 0 ? ", or -tol " : "; use -tol ") + format_number(10 * *worst, 1)
+                           : "");
   }
   if (std::ssize(values) < options.count)
     result.info.notes.push_back(concat("the chain has only ", values.size(), " modes"));

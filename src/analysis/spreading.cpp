@@ -163,7 +163,8 @@ SpreadingResult by_stability_time(MPI_Comm comm, const Model& model, const Start
   }
   if (!(result.info.accuracy.error <= settings.tolerance)) {
     throw NotConverged("rounding limits the spreading time to a relative error of ",
-                       format_number(result.info.accuracy.error, 2), "; raise -tol");
+                       format_number(result.info.accuracy.error, 2), "; use -tol ",
+                       format_number(4 * result.info.accuracy.error, 1));
   }
   return result;
 }

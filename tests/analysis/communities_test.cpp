@@ -117,6 +117,27 @@ TEST(Communities, WithoutTwinsAgreeWithElimination) {
   });
 }
 
+TEST(Communities, DownstreamOfTheSlowestDoNotTakeItsPlace) {
+  for_each_seed(16, [](unsigned seed) {
+    // No link leads back to an earlier third of the nodes, and the first third cures slowest.
+    const Model whole = community_model({9}, seed, false);
+    std::vector<Link> links;
+    for (int from = 0; from < 9; ++from) {
+      whole.graph().for_each_target(from, [&](int to, double weight) {
+        if (to / 3 == from / 3 || (to > from && (to + from + seed) % 3 == 0))
+          links.push_back({from, to, weight});
+      });
+    }
+    Rates rates = whole.rates();
+    for (int node = 0; node < 3; ++node) rates.node_delta[node] /= 1 + seed % 4;
+    const Model model(ContactGraph(9, links, true), rates);
+    const auto state = metastable(world(), model, {{}, iteration_for(seed)});
+    const auto truth = metastable(world(), model, {{}, lumped});
+    EXPECT_LE(distance(state.count_distribution, truth.count_distribution),
+              allowed(state.info) + allowed(truth.info));
+  });
+}
+
 TEST(Communities, OfTwinsAgreeWithTheirLumpedChain) {
   for_each_seed(20, [](unsigned seed) {
     expect_same_long_run(with_random_variant(community_model(sizes_for(seed), seed, true), seed),
@@ -150,6 +171,7 @@ TEST(Communities, OfTwoMillionStatesAgreeWithTheirLumpedChain) {
 
 TEST(Communities, ThatASymmetryExchangesAreAggregatedOnOrbits) {
   std::vector<Link> links;
+  links.reserve(15);
   for (int node = 0; node < 12; ++node)
     links.push_back({node, node / 4 * 4 + (node + 1) % 4, 1.0 + node % 2});
   for (int first = 0; first < 12; first += 4) links.push_back({first, (first + 4) % 12, 1e-8});
@@ -193,6 +215,25 @@ TEST(ShiftInvert, AgreesWithSquaringOfTheLumpedChain) {
     const auto result = transient(world(), model, start, {times, Propagator::shift_invert, "", settings});
     EXPECT_EQ(result.info.method, "shift-invert") << testing::PrintToString(result.info.notes);
     expect_same_course(result, truth);
+  });
+}
+
+TEST(ShiftInvert, FollowsATreeWithManyTimeScales) {
+  for_each_seed(2, [](unsigned seed) {
+    std::mt19937 random(seed);
+    const auto decades = [&](double low, double high) {
+      return std::pow(10, std::uniform_real_distribution(low, high)(random));
+    };
+    std::vector<Link> links;
+    Rates rates{.epsilon = seed % 2 == 0 ? 0 : 1e-12};
+    for (int node = 0; node < 10; ++node) {
+      if (node > 0) links.push_back({static_cast<int>(random() % node), node, decades(-3, 3)});
+      rates.node_delta.push_back(decades(-2, 1));
+    }
+    const Model model(ContactGraph(10, links), rates);
+    const Settings iterating{.operator_kind = Operator::matrix_free, .monitor = monitor()};
+    expect_same_course(transient(world(), model, Start::nodes({5}), {.times = {1e7}, .settings = iterating}),
+                       transient(world(), model, Start::nodes({5}), {{1e7}}));
   });
 }
 

@@ -13,6 +13,10 @@ constexpr double least_worthwhile_sums = 3e4;
 /// Finer groups have up to this many times the sums.
 constexpr double refinement_step = 6;
 
+/// With the finest groups, the coarsest chain is made larger instead, by steps of this many times the work.
+constexpr double effort_step = 20;
+constexpr double greatest_effort = effort_step * effort_step;
+
 /// What the coarse correction may hold: on each rank, and beyond that for each state. With the sample of the
 /// perturbation test, a solve so stays within 9 bytes for each state.
 constexpr double coarse_bytes_per_rank = 170e6;
@@ -88,13 +92,16 @@ std::size_t BalanceSolver::finer_choice() const {
 void BalanceSolver::use_groups(std::size_t choice) {
   choice_ = choice;
   coarse_.reset();
-  coarse_ = std::make_unique<CoarseCorrection>(generator_, choices_[choice], living_);
+  coarse_ = std::make_unique<CoarseCorrection>(generator_, choices_[choice], living_, effort_);
   if (control_.groups != nullptr) *control_.groups = choices_[choice].keys;
 }
 
+bool BalanceSolver::can_refine() const { return choice_ > 0 || effort_ < greatest_effort; }
+
 bool BalanceSolver::refine_groups() {
-  if (choice_ == 0) return false;
-  use_groups(finer_choice());
+  if (!can_refine()) return false;
+  if (choice_ == 0) effort_ *= effort_step;
+  use_groups(choice_ == 0 ? 0 : finer_choice());
   coarse_->select(balance_);
   coarse_->apply(x_, rate_);
   relaxation_ = Relaxation(generator_.space().node_count());
@@ -141,7 +148,7 @@ bool BalanceSolver::converge(double target) {
     cycle();
     // The first digits come slowly, and foretell nothing.
     fraction_done_ = estimate_.error() < loosest_aim ? std::log(estimate_.error()) / std::log(target) : 0;
-    const Verdict verdict = rule.judge(estimate_, choice_ > 0);
+    const Verdict verdict = rule.judge(estimate_, can_refine());
     if (verdict == Verdict::converged) return true;
     if (relaxation_.lower_for_noise(estimate_)) {
       rule = StoppingRule(target);
@@ -151,8 +158,9 @@ bool BalanceSolver::converge(double target) {
       relaxation_.adapt(estimate_);
       continue;
     }
-    if (estimate_.change() < StoppingRule::near_noise * estimate_.noise() * sensitivity() || !refine_groups())
-      return false;
+    const bool is_noise = estimate_.change() < loosest_aim &&
+                          estimate_.change() < StoppingRule::near_noise * estimate_.noise() * sensitivity();
+    if (is_noise || !refine_groups()) return false;
     rule = StoppingRule(target);
   }
 }

@@ -41,6 +41,7 @@ class BalanceSolver {
   std::size_t first_choice() const;
   std::size_t finer_choice() const;
   void use_groups(std::size_t choice);
+  bool can_refine() const;
   bool refine_groups();
 
   void make_guess();
@@ -59,6 +60,7 @@ class BalanceSolver {
   SolveControl control_;
   std::vector<NodeGroups> choices_;  ///< From the finest to the coarsest.
   std::size_t choice_ = 0;
+  double effort_ = 1;
   std::unique_ptr<CoarseCorrection> coarse_;
   std::optional<KspSmoother> ksp_;
   Relaxation relaxation_;

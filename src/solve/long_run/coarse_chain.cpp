@@ -8,6 +8,20 @@ namespace {
 /// A flow into a state is strong if it is at least this share of the largest one.
 constexpr double strong_share = 0.5;
 
+/// This share of the states, those with the slowest feeders, seeks no partner on a level. So the fast
+/// transitions are absorbed everywhere before a slow one is, and a slow mode stays nearly constant on the
+/// aggregates.
+constexpr double waiting_share = 0.6;
+
+/// For each state, its strongest inflow as a share of all jumps that are made within it.
+std::vector<double> speeds_of(const CoarseChain& chain) {
+  std::vector<double> speeds(chain.size());
+  for (const auto& [source, target, rate] : chain.transitions)
+    speeds[target] =
+        std::max(speeds[target], chain.x[source] / chain.x[target] * rate / chain.jump_rates[target]);
+  return speeds;
+}
+
 }  // namespace
 
 void CoarseChain::index() {
@@ -19,6 +33,7 @@ void CoarseChain::index() {
   for (const Transition& transition : transitions) sorted[next[transition.target]++] = transition;
   transitions = std::move(sorted);
   sum_exit_rates();
+  jump_rates = exit_rates;
 }
 
 void CoarseChain::sum_exit_rates() {
@@ -46,12 +61,17 @@ CoarseRows::CoarseRows(const CoarseChain& coarse) : rows_(coarse.size()) {
   }
 }
 
-// A state whose strong feeders are all taken joins the strongest of them, so nearly no state stays alone.
+// A state whose strong feeders are all taken joins the strongest of them.
 int Coarsening::pair_states(const CoarseChain& fine) {
   parents_.assign(fine.size(), -1);
+  const std::vector<double> speeds = speeds_of(fine);
+  std::vector<double> sorted = speeds;
+  const auto quantile = sorted.begin() + static_cast<std::ptrdiff_t>(waiting_share * fine.size());
+  std::ranges::nth_element(sorted, quantile);
+  const double least_speed = *quantile;
   int count = 0;
   for (int state = 0; state < fine.size(); ++state) {
-    if (parents_[state] >= 0) continue;
+    if (parents_[state] >= 0 || speeds[state] < least_speed) continue;
     struct Feeder {
       int state;
       double flow = 0;
@@ -66,6 +86,13 @@ int Coarsening::pair_states(const CoarseChain& fine) {
     } else {
       parents_[state] = parents_[strongest.state];
     }
+  }
+  // Numbering the aggregates by their first states keeps the band narrow.
+  std::vector<int> numbers(count, -1);
+  count = 0;
+  for (int& parent : parents_) {
+    if (parent >= 0 && numbers[parent] < 0) numbers[parent] = count++;
+    parent = parent >= 0 ? numbers[parent] : count++;
   }
   return count;
 }
@@ -95,12 +122,13 @@ Coarsening::Coarsening(const CoarseChain& fine, CoarseChain& coarse)
 }
 
 void Coarsening::restrict_to(const CoarseChain& fine, CoarseChain& coarse) {
-  for (std::vector<double>* sums : {&coarse.x, &coarse.start, &coarse.stop_rates})
+  for (std::vector<double>* sums : {&coarse.x, &coarse.start, &coarse.stop_rates, &coarse.jump_rates})
     sums->assign(coarse.size(), 0);
   for (int state = 0; state < fine.size(); ++state) coarse.x[parents_[state]] += fine.x[state];
   for (int state = 0; state < fine.size(); ++state) {
     shares_[state] = fine.x[state] / coarse.x[parents_[state]];
     coarse.start[parents_[state]] += fine.start[state];
+    coarse.jump_rates[parents_[state]] += shares_[state] * fine.jump_rates[state];
     coarse.stop_rates[parents_[state]] += shares_[state] * fine.stop_rates[state];
   }
   for (CoarseChain::Transition& transition : coarse.transitions) transition.rate = 0;

@@ -32,6 +32,9 @@ struct CoarseChain {
   std::vector<int> first_into;
   std::vector<double> stop_rates;
   std::vector<double> exit_rates;  ///< Stopping included.
+  /// The mean exit rate of the states of the finest chain that each state holds. A transition is slow if its
+  /// rate is small beside that.
+  std::vector<double> jump_rates;
   std::vector<double> start;
   std::vector<double> x;
 };

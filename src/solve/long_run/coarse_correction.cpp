@@ -8,18 +8,24 @@ namespace {
 /// An elimination of this many operations for each state of a rank takes about a fifth of a sweep.
 constexpr double elimination_budget_per_state = 1;
 
-/// For each sum of the flows: itself, and a transition on all levels, twice while a chain is replaced.
-constexpr double bytes_per_flow = 70;
+/// For each sum of the flows: itself, and a transition on all levels.
+constexpr double bytes_per_flow = 120;
+
+/// While the coarse rates are wrong, the quasi-stationary state may seem to lie in a part that cannot infect
+/// the rest. No aggregate shrinks by more than this at once, so that the rest does not underflow meanwhile.
+constexpr double least_shrinking(Precision precision) { return precision == Precision::float32 ? 0.1 : 1e-4; }
 
 /// Lighter aggregates are left out. That disturbs their neighbours, which are still far too light to count.
 constexpr double least_mass(Precision precision) { return precision == Precision::float32 ? 1e-40 : 1e-300; }
 
 }  // namespace
 
-CoarseCorrection::CoarseCorrection(const Generator& generator, const NodeGroups& groups, Living living)
+CoarseCorrection::CoarseCorrection(const Generator& generator, const NodeGroups& groups, Living living,
+                                   double effort)
     : generator_(generator),
       aggregates_(generator.space(), groups.keys),
       aggregator_(create_aggregator(generator, aggregates_, living.mask)),
+      effort_(effort),
       balance_{Balance::Kind::stationary, living} {}
 
 double CoarseCorrection::memory(const NodeGroups& groups, double states_per_rank, bool has_table) {
@@ -95,8 +101,8 @@ double CoarseCorrection::apply(Vec x, double& rate) {
   if (!(total_before > 0 && std::isfinite(total_before))) return INFINITY;
   for (double& entry : chain.x) entry = std::max(entry / total_before, least_coarse_entry);
   const double states = static_cast<double>(generator_.space().size()) / rank_count(generator_.comm());
-  Multilevel& multilevel =
-      multilevel_.emplace(std::move(chain), balance_, rate, elimination_budget_per_state * states);
+  Multilevel& multilevel = multilevel_.emplace(
+      std::move(chain), balance_, rate, Multilevel::Effort{elimination_budget_per_state * states, effort_});
   if (!multilevel.solve()) {
     multilevel_.reset();
     check(VecScale(x, 1 / total_before));
@@ -106,12 +112,16 @@ double CoarseCorrection::apply(Vec x, double& rate) {
   const double total = std::accumulate(after.begin(), after.end(), 0.0);
   rate = multilevel.rate() / (balance_.kind == Balance::Kind::occupancy ? total : 1);
   std::vector<double> factors(aggregates_.size(), 1 / total_before);
+  const double least_factor = balance_.kind == Balance::Kind::quasi_stationary
+                                  ? least_shrinking(generator_.precision()) / total_before
+                                  : 0;
   Spread spread;
   for (Index aggregate = 0; aggregate < aggregates_.size(); ++aggregate) {
     const int state = state_of_[aggregate];
     if (state < 0) continue;
-    factors[aggregate] = after[state] / total / before[state];
-    if (after[state] > negligible_entry_in(generator_.precision())) spread.include(factors[aggregate]);
+    factors[aggregate] = std::max(after[state] / total / before[state], least_factor);
+    if (factors[aggregate] * before[state] > negligible_entry_in(generator_.precision()))
+      spread.include(factors[aggregate]);
   }
   aggregator_->scale(x, factors);
   return spread.width();

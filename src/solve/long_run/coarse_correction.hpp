@@ -14,7 +14,8 @@ namespace sisq {
 /// That removes every error which is constant on the aggregates, however slowly it decays. All is collective.
 class CoarseCorrection {
  public:
-  CoarseCorrection(const Generator& generator, const NodeGroups& groups, Living living);
+  /// See Multilevel::Effort for `effort`.
+  CoarseCorrection(const Generator& generator, const NodeGroups& groups, Living living, double effort);
 
   /// Call this before apply(), whenever the balance changes.
   void select(const Balance& balance);
@@ -46,6 +47,7 @@ class CoarseCorrection {
   const Generator& generator_;
   Aggregates aggregates_;
   std::unique_ptr<Aggregator> aggregator_;
+  double effort_;
   Balance balance_;
   std::vector<double> start_;  ///< Its total in each aggregate.
   std::vector<int>

@@ -39,6 +39,25 @@ class LivingStart {
   double share_ = 0;
 };
 
+/// Whether `x` has underflowed on a class, and on all that can infect it, directly or not.
+/// It is then the quasi-stationary state of a part downstream, which the iteration cannot tell from the true
+/// one.
+bool has_lost_its_source(const Generator& generator, Vec x) {
+  const ClassRates& rates = generator.rates();
+  const Census census = generator.census(x);
+  constexpr double margin = 1e6;
+  std::vector<bool> is_reached(rates.count());
+  for (int c = 0; c < rates.count(); ++c)
+    is_reached[c] = census.mean_counts[c] > margin * negligible_entry_in(generator.precision());
+  for (int round = 0; round < rates.count(); ++round) {
+    for (int from = 0; from < rates.count(); ++from) {
+      for (int to = 0; is_reached[from] && to < rates.count(); ++to)
+        is_reached[to] = is_reached[to] || rates.link(from, to) > 0;
+    }
+  }
+  return std::ranges::count(is_reached, false) > 0;
+}
+
 }  // namespace
 
 Passage passage_by_iteration(const PassageQuestion& question, const SolveControl& control) {
@@ -76,9 +95,11 @@ SteadySolution steady_by_iteration(const Generator& generator, const SolveContro
   Owned<Vec> x = take_warm_start(generator, control);
   const auto guess = x != nullptr ? BalanceSolver::Guess::given : BalanceSolver::Guess::none;
   if (x == nullptr) x = generator.create_vector();
-  const BalanceSolution solution =
+  BalanceSolution solution =
       BalanceSolver(generator, balance.living, control).solve(balance, x, guess, control.tolerance);
   if (dies_out(generator)) check_flow_in_range(generator, solution.rate);
+  if (dies_out(generator) && has_lost_its_source(generator, x))
+    solution.error = solution.rate_error = INFINITY;
   return {{std::move(x), solution.rate, {solution.error, false}, solution.condition}, solution.rate_error};
 }
 

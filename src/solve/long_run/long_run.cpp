@@ -17,8 +17,7 @@ void require_accuracy(Accuracy accuracy, const SolveControl& control, const Gene
   }
   throw NotConverged(
       is_single ? "single precision cannot resolve the slow modes of this chain; use -precision double"
-                : "the chain has more slow modes than the groups of nodes that fit in memory can "
-                  "resolve; study its communities one by one, or use sisq-simulate");
+                : unresolved_slow_modes);
 }
 
 std::string name_of(Solver method) {

@@ -21,6 +21,11 @@ void refine_quasi_stationary(const Generator& generator, const SolveControl& con
                              SteadySolution& solution);
 constexpr int refinement_vectors = 4;
 
+constexpr const char* unresolved_slow_modes =
+    "the chain has more slow modes than the coarse correction can resolve; study its communities one by one, "
+    "or "
+    "use sisq-simulate";
+
 /// Throws NotConverged, with what would help, unless `accuracy` meets the tolerance.
 void require_accuracy(Accuracy accuracy, const SolveControl& control, const Generator& generator);
 

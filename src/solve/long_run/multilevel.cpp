@@ -12,13 +12,20 @@ constexpr int most_cycles = 8;
 /// A coarsest chain of about 50 states, whose elimination costs less than a further level.
 constexpr double least_budget = 4e4;
 
+/// An elimination with this many operations for each transition of the finest chain takes as long as the rest
+/// of a cycle.
+constexpr double operations_per_transition = 60;
+
+/// This one takes a third of a second and 50 MB.
+constexpr double greatest_budget = 1.5e9;
+
 /// Coarsening that keeps more than this share of the states is not worth another level.
 constexpr double stalled_coarsening = 0.95;
 
 }  // namespace
 
-Multilevel::Multilevel(CoarseChain chain, const Balance& balance, double rate, double budget)
-    : kind_(balance.kind), discount_(balance.discount), rate_(rate), budget_(budget) {
+Multilevel::Multilevel(CoarseChain chain, const Balance& balance, double rate, Effort effort)
+    : kind_(balance.kind), discount_(balance.discount), rate_(rate), effort_(effort) {
   levels_.push_back(std::move(chain));
 }
 
@@ -40,14 +47,16 @@ bool Multilevel::solve() {
 
 bool Multilevel::is_coarsest(std::size_t level) {
   if (level + 1 < levels_.size()) return false;
-  // Each second level is visited twice as often as the one above.
-  const double budget = level == 0 ? budget_ : budget_ / most_cycles / std::exp2(level / 2);
-  is_complete_ = is_complete_ || levels_[level].elimination_cost() <= std::max(budget, least_budget) ||
+  const double of_cycle = operations_per_transition * static_cast<double>(levels_[0].transitions.size());
+  const double budget =
+      std::max({least_budget, effort_.operations / (level == 0 ? 1 : most_cycles), of_cycle});
+  is_complete_ = is_complete_ ||
+                 levels_[level].elimination_cost() <= std::min(effort_.factor * budget, greatest_budget) ||
                  (level > 0 && levels_[level].size() > stalled_coarsening * levels_[level - 1].size());
   return is_complete_;
 }
 
-// A W-cycle on every second level: a level keeps up to half the states, and more of the transitions.
+// A V-cycle.
 bool Multilevel::cycle(std::size_t level) {
   CoarseChain& chain = levels_[level];
   if (is_coarsest(level)) return eliminate(chain);
@@ -55,7 +64,6 @@ bool Multilevel::cycle(std::size_t level) {
   if (level == coarsenings_.size()) coarsenings_.emplace_back(chain, levels_.emplace_back());
   coarsenings_[level].restrict_to(chain, levels_[level + 1]);
   if (!cycle(level + 1)) return false;
-  if (level % 2 == 1 && !is_coarsest(level + 1) && !cycle(level + 1)) return false;
   coarsenings_[level].prolong(levels_[level + 1], chain);
   smooth(chain);
   return true;

@@ -11,8 +11,14 @@ namespace sisq {
 /// aggregation (Horton and Leutenegger), which smooths, coarsens and corrects down to a chain where it is.
 class Multilevel {
  public:
-  /// A chain is eliminated if that takes at most `budget` operations. `rate` is the best guess so far.
-  Multilevel(CoarseChain chain, const Balance& balance, double rate, double budget);
+  /// What an elimination may cost.
+  struct Effort {
+    double operations;  ///< These are negligible to the caller.
+    double factor;      ///< Times as many as would be negligible, for a chain on which the cycles are slow.
+  };
+
+  /// `rate` is the best guess so far.
+  Multilevel(CoarseChain chain, const Balance& balance, double rate, Effort effort);
 
   /// Makes the iterate exact, or on several levels far nearer to that than it was. Returns false if the chain
   /// has no solution, which it may lack while the aggregates' rates are still wrong.
@@ -38,7 +44,7 @@ class Multilevel {
   Balance::Kind kind_;
   double discount_;
   double rate_;
-  double budget_;
+  Effort effort_;
   std::deque<CoarseChain> levels_;
   std::deque<Coarsening> coarsenings_;
   bool is_complete_ = false;  ///< Whether the last level is the coarsest.

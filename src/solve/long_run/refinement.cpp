@@ -112,8 +112,8 @@ double take_step(Vec x, Vec step) {
     }
   }
   check(VecScale(x, 1 / weighted_norm(x, 1)));
-  const double width = spread.width_over(comm_of(x));
-  return width >= 0 ? width : INFINITY;
+  const double change = spread.width_over(comm_of(x));
+  return change >= 0 ? change : INFINITY;
 }
 
 }  // namespace

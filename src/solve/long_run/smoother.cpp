@@ -5,7 +5,7 @@ namespace {
 
 /// The cycles over which a contraction is measured, and how far above their noise the changes must be.
 constexpr int measuring_cycles = 2;
-constexpr double clear_of_noise = 1000;
+constexpr double least_change_in_noises = 1000;
 
 /// Larger changes are not yet those of the slowest modes.
 constexpr double largest_telling_change = 2;
@@ -80,7 +80,7 @@ bool Relaxation::lower_for_noise(const ContractionEstimate& estimate) {
 
 void Relaxation::adapt(const ContractionEstimate& estimate) {
   if (++cycles_at_factor_ <= measuring_cycles || is_finishing_ ||
-      estimate.change() < clear_of_noise * estimate.noise())
+      estimate.change() < least_change_in_noises * estimate.noise())
     return;
   const double contraction = std::sqrt(estimate.contraction(measuring_cycles));
   const bool has_failed = contraction > no_contraction && cycles_at_factor_ > 2 * measuring_cycles;

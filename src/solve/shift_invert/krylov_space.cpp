@@ -1,5 +1,6 @@
 #include "solve/shift_invert/krylov_space.hpp"
 
+#include "solve/long_run/methods.hpp"
 #include "solve/propagators.hpp"
 
 namespace sisq {
@@ -66,7 +67,7 @@ Owned<Vec> KrylovSpace::euler_steps(Owned<Vec> x) {
     if (step > 0) check(VecCopy(x, next));
     const BalanceSolution solution = resolvent_.apply(
         x, next, step > 0 ? BalanceSolver::Guess::given : BalanceSolver::Guess::none, parameters_.aim);
-    if (!std::isfinite(solution.error)) throw NotConverged("its solves do not converge");
+    if (!std::isfinite(solution.error)) throw NotConverged(unresolved_slow_modes);
     std::swap(x, next);
     log_scale_ -= std::log(static_cast<long double>(solution.rate) * parameters_.step);
     absorbed_ += parameters_.step * std::exp(log_scale_) * census_of(x).extinction_flow;

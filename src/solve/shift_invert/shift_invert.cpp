@@ -136,7 +136,8 @@ std::size_t solve_window(const Journey& journey, std::span<const std::size_t> pl
                          const std::function<void()>& between_solves, Propagation& result) {
   const double first_time = journey.times[places.front()];
   double best_error = INFINITY;
-  bool hardly_survives = false;
+  // The margin covers the powers of t that a defective mode brings.
+  const bool hardly_survives = journey.shift_invert.decay_rate * first_time > -2 * log_underflow;
   for (int euler_steps = fewest_euler_steps; euler_steps <= most_euler_steps; euler_steps *= 2) {
     std::vector<Approximation> window;
     for (const std::size_t place : places) {
@@ -158,11 +159,18 @@ std::size_t solve_window(const Journey& journey, std::span<const std::size_t> pl
     if (done > 0) return done;
     // Once the errors of the solves rule, more steps only add to them.
     const double error = window.front().error();
-    hardly_survives = window.front().solution().log_scale < log_underflow;
+    // Where the slowest modes are defective, their shape never comes to rest.
+    if (hardly_survives && euler_steps > fewest_euler_steps && !(error < best_error / 2)) break;
     if (error > best_error && window.front().is_final() && best_error < loosest_product) break;
     best_error = std::min(best_error, error);
   }
-  if (hardly_survives && !(journey.keep_state && places.size() == 1)) {
+  const bool can_be_walked =
+      journey.generator.max_exit_rate() * first_time < journey.tolerance / (8 * unit_roundoff);
+  if (hardly_survives && !can_be_walked) {
+    if (journey.keep_state && places.size() == 1) {
+      result.state = journey.generator.create_vector();
+      set_entry(result.state, healthy_state, 1);
+    }
     // s(t) is known all the same, and only the distribution given survival is not.
     const Generator& generator = journey.generator;
     result.snapshots[places.front()] = {
