@@ -32,10 +32,11 @@ target_include_directories(sisq PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/i
 include(CheckLinkerFlag)
 check_linker_flag(CXX LINKER:-Bsymbolic-functions SISQ_HAS_SYMBOLIC)
 target_link_options(sisq PRIVATE $<$<BOOL:${SISQ_HAS_SYMBOLIC}>:LINKER:-Bsymbolic-functions>)
-target_include_directories(sisq SYSTEM PRIVATE ${SISQ_RANDOM123_DIR})
+target_include_directories(sisq SYSTEM PRIVATE ${SISQ_RANDOM123_DIR} ${SISQ_MATIO_DIR})
 target_link_libraries(sisq
   PUBLIC PkgConfig::SISQ_SLEPC PkgConfig::SISQ_PETSC MPI::MPI_CXX Boost::headers
-  PRIVATE PkgConfig::SISQ_HDF5 PkgConfig::SISQ_HIGHWAY PkgConfig::SISQ_NAUTY EXPAT::EXPAT ICU::uc ZLIB::ZLIB nlohmann_json::nlohmann_json)
+  PRIVATE PkgConfig::SISQ_HDF5 PkgConfig::SISQ_HIGHWAY PkgConfig::SISQ_NAUTY ${SISQ_MATIO_LIBRARY} PkgConfig::SISQ_ZIP
+    EXPAT::EXPAT ICU::uc ZLIB::ZLIB nlohmann_json::nlohmann_json)
 set_source_files_properties(src/petsc/session.cpp PROPERTIES COMPILE_DEFINITIONS SISQ_VERSION="${PROJECT_VERSION}")
 # Most of the time to compile a file goes into these.
 set(sisq_common_headers <algorithm> <array> <chrono> <cmath> <functional> <map> <memory> <numeric> <optional> <span>

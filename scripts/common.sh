@@ -5,8 +5,9 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 build_packages=(g++ cmake ninja-build pkg-config libpetsc64-real-dev libslepc64-real-dev libopenmpi-dev openmpi-bin
   libhdf5-openmpi-dev libboost-dev libhwy-dev libnauty2-dev librandom123-dev
-  libexpat1-dev libicu-dev zlib1g-dev python3-matplotlib nlohmann-json3-dev libopenblas0-serial)
-developer_packages=(libgtest-dev libgmock-dev libbenchmark-dev python3-pytest python3-scipy python3-h5py)
+  libmatio-dev libzip-dev libexpat1-dev libicu-dev zlib1g-dev python3-matplotlib nlohmann-json3-dev libopenblas0-serial)
+developer_packages=(libgtest-dev libgmock-dev libbenchmark-dev python3-pytest python3-scipy python3-h5py
+  python3-networkx python3-openpyxl python3-pandas)
 
 # Debian's Python packages belong to Debian's interpreter, whichever comes first on the PATH.
 python=/usr/bin/python3

@@ -5,7 +5,7 @@
 namespace sisq {
 namespace {
 
-/// nauty keeps a generator as long as the graph for each symmetry that it finds.
+/// nauty's search is recursive, and may go as deep as there are classes.
 constexpr int most_classes_for_group = 20'000;
 
 Wide product_states(const NodeClasses& classes) {
@@ -31,12 +31,11 @@ GraphSummary graph_summary(MPI_Comm comm, const Model& model, const Start& start
     if (number < 0) number = summary.twin_class_count++;
     summary.twin_class.push_back(number);
   }
-  if (classes.count() <= most_classes_for_group) {
-    summary.group_order = group_order(model, classes, &start);
-  } else {
-    summary.notes.push_back(
-        concat("group_order is not computed above ", most_classes_for_group, " classes of twins"));
-  }
+  if (classes.count() <= most_classes_for_group)
+    summary.group_order = group_order_if_quick(model, classes, &start);
+  if (!summary.group_order)
+    summary.notes.push_back(concat("group_order is not computed: the search among ", classes.count(),
+                                   " classes of twins would take too long"));
 
   const auto size_of = [&](Symmetry symmetry, Wide states) {
     if (!(states < 1e300)) return SpaceSize{states};

@@ -1,13 +1,14 @@
 #include "sisq/cli/driver.hpp"
 
 #include <cmath>
-#include <filesystem>
 #include <iostream>
 
 #include "cli/fingerprint.hpp"
+#include "cli/output_guard.hpp"
 #include "sisq/graph/spectral_radius.hpp"
 #include "sisq/io/atomic_file.hpp"
 #include "sisq/petsc/collective.hpp"
+#include "space/saved_order.hpp"
 
 namespace sisq {
 namespace {
@@ -15,6 +16,18 @@ namespace {
 void print_notes(MPI_Comm comm, const Notes& notes) {
   if (rank_of(comm) != 0) return;
   for (const std::string& note : notes) std::cerr << "note: " << note << '\n';
+}
+
+Notes picture_notes(const std::string& output) {
+  for (const char* extension : {".png", ".svg", ".pdf", ".eps", ".jpg", ".jpeg"}) {
+    if (lower_case(output).ends_with(extension)) {
+      return {concat(
+          in_quotes(output),
+          " will hold text, not a picture; to draw one, use -output r.json and then sisq-plot r.json -o ",
+          output)};
+    }
+  }
+  return {};
 }
 
 double spectral_radius_if_found(const ContactGraph& graph, Notes& notes) {
@@ -42,9 +55,7 @@ Record with_rates(const Run& run, Record results) {
 }  // namespace
 
 std::string Run::file_name(const std::string& path) const {
-  if (count == 1 || path.empty()) return path;
-  const std::string extension = std::filesystem::path(path).extension();
-  return concat(path.substr(0, path.size() - extension.size()), '-', index + 1, extension);
+  return count == 1 || path.empty() ? path : numbered_path(path, index);
 }
 
 Driver::Driver(std::string program, std::string description, Needs needs, bool wants_help,
@@ -58,7 +69,8 @@ Driver::Driver(std::string program, std::string description, Needs needs, bool w
   options_.section("The output");
   const auto format = options_.choice<Format>("-format", {"table", "csv", "json"},
                                               "(that of the output file's extension, else table)");
-  output_ = options_.text({"-output", "FILE", "in place of standard output"});
+  output_ = options_.text({"-output", "FILE", "in place of standard output, which is -"});
+  if (output_ == "-") output_.reset();
   const std::string path = lower_case(output_.value_or(""));
   format_ = format.value_or(path.ends_with(".json")  ? Format::json
                             : path.ends_with(".csv") ? Format::csv
@@ -80,7 +92,11 @@ void Driver::sweep(const std::function<Record(const Run&)>& analyse) {
     throw BadInput("this driver cannot find the rate for ", *indirect, "; give -tau");
   if (checkpoint_path_ && repeats_.is_given())
     throw BadInput("a checkpoint holds one graph and one set of options; run the items of -sweep one by one");
-  if (output_) on_first_rank(comm_, [&] { check_writable(*output_); });
+  on_first_rank(comm_, [&] {
+    refuse_overwritten_inputs(options_, repeats_, problem_.run_count() * repeats_.count());
+    if (output_) check_writable(*output_);
+  });
+  if (output_ && repeats_.index() == 0) print_notes(comm_, picture_notes(*output_));
   const bool is_dry = options_.values().contains("-dry_run");
   if (is_dry) checkpoint_path_.reset();
 
@@ -110,6 +126,11 @@ void Driver::run_all(const std::function<Record(const Run&)>& analyse) {
   const ContactGraph graph = problem_.load_graph(comm_, notes);
   const Model model = problem_.load_model(comm_, graph, notes);
   const Start start = problem_.start(graph);
+  if (start.kind() == Start::Kind::saved)
+    on_first_rank(comm_, [&] { saved_bits(*read_array(start.path()), start.path(), graph, &notes); });
+  // What was read shows before any long work.
+  print_notes(comm_, notes);
+  const auto printed = std::ssize(notes);
   const double radius = spectral_radius_if_found(graph, notes);
   if (checkpoint_path_ &&
       checkpoint_.open(comm_, *checkpoint_path_, fingerprint(comm_, program_, options_, model, start),
@@ -117,7 +138,7 @@ void Driver::run_all(const std::function<Record(const Run&)>& analyse) {
     notes.push_back(concat("going on from ", in_quotes(*checkpoint_path_),
                            "; the work and the time are those since then"));
   }
-  print_notes(comm_, notes);
+  print_notes(comm_, {notes.begin() + printed, notes.end()});
   const std::size_t count = problem_.run_count();
   // A bad rate should show before the first run.
   for (std::size_t i = 0; i < count && !problem_.indirect_rate(); ++i)

@@ -52,12 +52,16 @@ void write_graph(const ContactGraph& graph, double spectral_radius, ObjectWriter
   // Enough for a graph that can be drawn.
   if (graph.node_count() <= 300 && graph.link_count() <= 2000) {
     std::vector<std::array<int, 2>> edges;
+    std::vector<double> weights;
     for (int node = 0; node < graph.node_count(); ++node) {
-      graph.for_each_target(node, [&](int target, double /*weight*/) {
-        if (graph.directed() || node < target) edges.push_back({node, target});
+      graph.for_each_target(node, [&](int target, double weight) {
+        if (!graph.directed() && node > target) return;
+        edges.push_back({node, target});
+        weights.push_back(weight);
       });
     }
     object.member("edges", edges);
+    if (graph.weighted()) object.member("edge_weights", weights);
   }
   object.close();
 }

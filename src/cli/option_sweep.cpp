@@ -50,6 +50,15 @@ void OptionSweep::select(std::size_t index) {
   }
 }
 
+std::vector<std::string> OptionSweep::values_of(const std::string& name, const std::string& value) const {
+  std::vector<std::string> values{value};
+  for (const auto& [option, pattern] : patterns_) {
+    if (lower_case(option) != name) continue;
+    for (const std::string& each : items_) values.push_back(filled(pattern, split(each, '/')));
+  }
+  return values;
+}
+
 void OptionSweep::describe(Record& record) const {
   int k = 0;
   for (const std::string_view part : split(item(), '/')) {

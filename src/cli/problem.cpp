@@ -9,7 +9,8 @@ namespace sisq {
 
 ProblemOptions::ProblemOptions(Options& options, Needs needs) : needs_(needs) {
   options.section("The graph");
-  graph_ = options.text({"-graph", "G", "a file, or one of " + join(graph_families(), " ")});
+  graph_ =
+      options.text({"-graph", "G", "a file, - for standard input, or one of " + join(graph_families(), " ")});
   graph_options_.directed =
       options.truth("-directed", "a line 'a b' means that a infects b; on ring and path, i infects i+1");
   graph_options_.use_weights =
@@ -22,14 +23,21 @@ ProblemOptions::ProblemOptions(Options& options, Needs needs) : needs_(needs) {
       options.integer({"-graph_seed", "S", "the seed of a random family (1)"}, 0, INT64_MAX).value_or(1);
 
   options.section("Reading files");
-  graph_options_.format = options
-                              .choice<GraphFormat>("-graph_format",
-                                                   {"auto", "edges", "matrix", "contacts", "mtx", "graphml",
-                                                    "dot", "gml", "pajek", "graph6"},
-                                                   "(auto)")
+  graph_options_.format = options.choice<GraphFormat>("-graph_format", graph_format_names(), "(auto)")
                               .value_or(GraphFormat::automatic);
+  if (const auto columns =
+          options.text({"-columns", "SOURCE,TARGET[,WEIGHT]", "of a table, by name or by number from 1"})) {
+    for (const std::string_view column : split(*columns, ',')) graph_options_.columns.emplace_back(column);
+  }
+  graph_options_.missing =
+      options
+          .choice<Missing>("-missing", {"refuse", "skip", "keep"},
+                           "skip: an empty or NA end or weight is no link; keep: NA is a label")
+          .value_or(Missing::refuse);
+  graph_options_.hash_comments =
+      options.truth("-hash_comments", "yes or no: whether a row such as #tag,other is a comment");
   graph_options_.index = options.integer(
-      {"-graph_index", "K", "the K-th graph or relation of a file that holds several"}, 1, INT_MAX);
+      {"-graph_index", "K", "the K-th graph, sheet or variable of a file that holds several"}, 1, INT_MAX);
   graph_options_.header =
       options.truth("-header", "yes or no: whether the first row of an edge list is no link");
   graph_options_.weight_name =

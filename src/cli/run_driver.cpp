@@ -27,11 +27,13 @@ void refuse_stray_words(const std::vector<std::string>& words, const std::string
   }
 }
 
-void check_arguments(const std::vector<std::string>& words, int depth = 0) {
+void check_option_files(const std::vector<std::string>& words, std::vector<std::string>& files,
+                        int depth = 0) {
   for (std::size_t i = 0; i < words.size(); ++i) {
     if (lower_case(words[i]) != "-options_file") continue;
     if (i + 1 == words.size() || depth > 8)
       throw BadInput("-options_file needs a file that does not include itself");
+    files.push_back(words[i + 1]);
     if (words[i + 1].ends_with(".yaml") || words[i + 1].ends_with(".yml")) continue;
     const TextFile file = read_text_file(MPI_COMM_WORLD, words[i + 1]);
     Row row;
@@ -41,7 +43,7 @@ void check_arguments(const std::vector<std::string>& words, int depth = 0) {
       if (row.fields.empty() || row.fields[0].starts_with('%') || row.fields[0].starts_with('!')) continue;
       const std::vector<std::string> line(row.fields.begin(), row.fields.end());
       refuse_stray_words(line, file.where(lines.number()));
-      check_arguments(line, depth + 1);
+      check_option_files(line, files, depth + 1);
     }
   }
 }
@@ -77,10 +79,12 @@ int run_process(int argc, char** argv, const std::string& program, const std::st
     try {
       const std::vector<std::string> words(argv + 1, argv + kept);
       refuse_stray_words(words, "");
-      check_arguments(words);
+      std::vector<std::string> option_files;
+      check_option_files(words, option_files);
       session.emplace(kept, argv);
       if (rank_of(comm) == 0) show_progress(&std::cerr);
       OptionSweep repeats;
+      repeats.option_files = option_files;
       for (std::size_t i = 0; i < (kept < argc ? 1 : repeats.count()); ++i) {
         repeats.select(i);
         Driver driver(program, description, needs(), kept < argc, repeats);

@@ -7,6 +7,8 @@
 #include <map>
 #include <numeric>
 
+#include "graph/group_size.hpp"
+
 namespace sisq {
 namespace {
 
@@ -54,10 +56,17 @@ void collect(int /*count*/, int* images, int* /*orbits*/, int /*orbit_count*/, i
   collected->generators.emplace_back(images, images + collected_nodes);
 }
 
-}  // namespace
+/// The nodes of nauty's search tree times the size of the graph, which each may go through.
+constexpr double most_search_work = 1e9;
+thread_local double search_nodes_left = 0;
 
-Automorphisms automorphisms(const ContactGraph& network, const std::vector<int>& colours) {
-  const PlainGraph plain(network, colours);
+// NOLINTNEXTLINE(readability-non-const-parameter): nauty fixes the signature.
+void count_search_node(graph* /*g*/, int* /*lab*/, int* /*ptn*/, int /*level*/, int /*cells*/, int /*target*/,
+                       int /*code*/, int /*m*/, int /*n*/) {
+  if (--search_nodes_left < 0) nauty_kill_request = 1;
+}
+
+statsblk run_nauty(const PlainGraph& plain, optionblk options) {
   const int size = static_cast<int>(plain.colours.size());
   std::vector<std::size_t> starts;
   std::vector<int> degrees;
@@ -78,17 +87,41 @@ Automorphisms automorphisms(const ContactGraph& network, const std::vector<int>&
   for (int i = 0; i + 1 < size; ++i)
     cell_continues[i] = plain.colours[order[i]] == plain.colours[order[i + 1]] ? 1 : 0;
 
+  options.defaultptn = FALSE;
+  statsblk statistics;
+  std::vector<int> orbits(size);
+  sparsenauty(&sparse, order.data(), cell_continues.data(), orbits.data(), &options, &statistics, nullptr);
+  return statistics;
+}
+
+double log10_order_of(const statsblk& statistics) {
+  return std::log10(statistics.grpsize1) + statistics.grpsize2;
+}
+
+}  // namespace
+
+Automorphisms automorphisms(const ContactGraph& network, const std::vector<int>& colours) {
   Automorphisms group;
   collected = &group;
   collected_nodes = network.node_count();
   DEFAULTOPTIONS_SPARSEGRAPH(options);
-  options.defaultptn = FALSE;
   options.userautomproc = collect;
-  statsblk statistics;
-  std::vector<int> orbits(size);
-  sparsenauty(&sparse, order.data(), cell_continues.data(), orbits.data(), &options, &statistics, nullptr);
-  group.log10_order = std::log10(statistics.grpsize1) + statistics.grpsize2;
+  group.log10_order = log10_order_of(run_nauty(PlainGraph(network, colours), options));
   return group;
+}
+
+std::optional<double> log10_group_order_if_quick(const ContactGraph& network,
+                                                 const std::vector<int>& colours) {
+  const PlainGraph plain(network, colours);
+  double size = 0;
+  for (const std::vector<int>& neighbours : plain.neighbours)
+    size += static_cast<double>(neighbours.size() + 1);
+  search_nodes_left = most_search_work / size;
+  DEFAULTOPTIONS_SPARSEGRAPH(options);
+  options.usernodeproc = count_search_node;
+  const statsblk statistics = run_nauty(plain, options);
+  nauty_kill_request = 0;
+  return statistics.errstatus == 0 ? std::optional(log10_order_of(statistics)) : std::nullopt;
 }
 
 }  // namespace sisq

@@ -1,5 +1,7 @@
 #include "sisq/graph/components.hpp"
 
+#include <algorithm>
+#include <boost/graph/breadth_first_search.hpp>
 #include <boost/graph/strong_components.hpp>
 
 #include "sisq/graph/boost_graph.hpp"
@@ -24,23 +26,24 @@ std::vector<std::vector<int>> strong_components(const ContactGraph& graph) {
 
 std::vector<int> reachable_nodes(const ContactGraph& graph, const std::vector<int>& sources) {
   std::vector<bool> is_source(graph.node_count());
-  std::vector<bool> reached(graph.part_count());
-  std::vector<int> pending;
+  std::vector<bool> is_next(graph.part_count());
+  std::vector<std::uint32_t> first_parts;
   for (const int node : sources) {
     is_source[node] = true;
-    pending.push_back(graph.part_of(node));
-  }
-  while (!pending.empty()) {
-    const int part = pending.back();
-    pending.pop_back();
-    for (const Link& link : graph.links_from(part)) {
-      if (!reached[link.target]) pending.push_back(link.target);
-      reached[link.target] = true;
+    // The other nodes of a source's part are reached only if a link leads back to it.
+    for (const Link& link : graph.links_from(graph.part_of(node))) {
+      if (!is_next[link.target]) first_parts.push_back(link.target);
+      is_next[link.target] = true;
     }
   }
+  const BoostGraph& parts = boost_graph(graph);
+  std::vector<boost::default_color_type> colours(graph.part_count());
+  boost::queue<std::uint32_t> queue;
+  boost::breadth_first_search(parts, first_parts.begin(), first_parts.end(), queue,
+                              boost::default_bfs_visitor(), colours.data());
   std::vector<int> nodes;
   for (int node = 0; node < graph.node_count(); ++node) {
-    if (is_source[node] || reached[graph.part_of(node)]) nodes.push_back(node);
+    if (is_source[node] || colours[graph.part_of(node)] != boost::white_color) nodes.push_back(node);
   }
   return nodes;
 }

@@ -26,7 +26,8 @@ void check_array_extension(const std::string& path) {
 std::unique_ptr<ArrayWriter> write_array(const std::string& path, std::int64_t size,
                                          const ArrayMetadata& metadata, Precision precision) {
   check_array_extension(path);
-  return is_npy(path) ? write_npy(path, size, precision) : write_hdf5(path, size, metadata, precision);
+  return is_npy(path) ? write_npy(path, size, metadata, precision)
+                      : write_hdf5(path, size, metadata, precision);
 }
 
 std::unique_ptr<ArrayReader> read_array(const std::string& path) {

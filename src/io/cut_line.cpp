@@ -61,10 +61,7 @@ bool cut_line(std::string_view line, char separator, Row& row) {
     if (rest[0] == '\'') field = cutter.quoted("'", "'", row);
     if (rest.starts_with("“")) field = cutter.quoted("“", "”", row);
     if (row.fields.empty()) row.first_is_quoted = field.has_value();
-    std::string_view text = field ? *field : cutter.plain();
-    const bool is_last = cutter.at >= line.size();
-    if (!field && separator != ' ' && is_last && !row.fields.empty()) text = text.substr(0, text.find(" # "));
-    row.fields.push_back(trim(text));
+    row.fields.push_back(trim(field ? *field : cutter.plain()));
     ++cutter.at;
     // Each search for a closing sign may cross the line.
     if (!field && (rest[0] == '\'' || rest[0] == '{' || rest.starts_with("“")) && row.fields.size() > 1000)

@@ -93,7 +93,9 @@ void tidy(std::string& text) {
 
 TextFile decode_text(const std::string& name, std::string bytes, const std::string& encoding, Notes& notes) {
   if (bytes.starts_with("PK\3\4") || bytes.starts_with("\xD0\xCF\x11\xE0")) {
-    throw BadInput(in_quotes(name), " is a zip archive or a workbook; unpack it, or save the sheet as CSV");
+    throw BadInput(
+        in_quotes(name),
+        " is a zip archive, or a workbook of another kind than .xlsx; unpack it, or save the sheet as CSV");
   }
   const std::string marked = marked_encoding(bytes);
   const std::string known = marked.starts_with("UTF") || encoding.empty() ? marked : encoding;

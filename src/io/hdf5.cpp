@@ -2,6 +2,8 @@
 #include <hdf5.h>
 
 #include <algorithm>
+#include <cerrno>
+#include <cstring>
 #include <utility>
 
 #include "io/array_formats.hpp"
@@ -39,6 +41,13 @@ void quieten() {
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
 }
 
+/// Network file systems often cannot lock. No lock is needed: a file gets its name only when it is whole.
+Id without_locking() {
+  Id access(H5Pcreate(H5P_FILE_ACCESS));
+  H5Pset_file_locking(access, false, true);
+  return access;
+}
+
 Id line_space(hsize_t size) { return Id(H5Screate_simple(1, &size, nullptr)); }
 
 Id slice_of(hid_t dataset, hsize_t first, hsize_t count) {
@@ -59,7 +68,9 @@ class Hdf5Writer : public ArrayWriter {
   Hdf5Writer(const std::string& path, std::int64_t size, const ArrayMetadata& metadata, Precision precision)
       : name_(in_quotes(path)), target_(path) {
     quieten();
-    file_ = Id(H5Fcreate(target_.working_path().c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT));
+    errno = 0;
+    file_ = Id(H5Fcreate(target_.working_path().c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, without_locking()));
+    if (file_ < 0) expect(-1);
     write_attribute("format", H5T_NATIVE_INT, &format_version);
     for (const auto& [name, value] : metadata.numbers)
       write_attribute(name.c_str(), H5T_NATIVE_DOUBLE, &value);
@@ -84,7 +95,12 @@ class Hdf5Writer : public ArrayWriter {
 
  private:
   void expect(herr_t status) const {
-    if (status < 0) throw LimitExceeded("cannot write ", name_, "; is its disk full?");
+    if (status >= 0) return;
+    const int cause = errno;
+    const bool is_lock = cause == ENOLCK || cause == ENOSYS || cause == EWOULDBLOCK;
+    throw LimitExceeded("cannot write ", name_, ": ",
+                        cause != 0 ? std::strerror(cause) : "HDF5 gives no cause",
+                        is_lock ? "; unset HDF5_USE_FILE_LOCKING" : "");
   }
 
   Id create_dataset(const char* name, hid_t type, hsize_t size) const {
@@ -107,7 +123,7 @@ class Hdf5Reader : public ArrayReader {
  public:
   explicit Hdf5Reader(const std::string& path) : name_(in_quotes(path)) {
     quieten();
-    file_ = Id(H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
+    file_ = Id(H5Fopen(path.c_str(), H5F_ACC_RDONLY, without_locking()));
     if (file_ < 0) throw BadInput(name_, " is not a whole HDF5 file");
     const Id attribute(H5Aopen(file_, "format", H5P_DEFAULT));
     int version = format_version;

@@ -1,13 +1,19 @@
 #include "sisq/io/table.hpp"
 
 #include <algorithm>
+#include <climits>
+#include <utility>
 
+#include "io/table_comments.hpp"
 #include "sisq/petsc/error.hpp"
 
 namespace sisq {
 namespace {
 
 constexpr auto npos = std::string_view::npos;
+
+/// Past this, an open quotation mark is a fault and no long field.
+constexpr std::size_t most_lines_of_a_row = 100;
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
@@ -16,10 +22,6 @@ bool groups_thousands(std::string_view field, char sign) {
   const std::size_t place = field.find(sign);
   return place >= 1 && place <= 3 && field.size() == place + 4 && field[0] != '0' &&
          std::count_if(field.begin(), field.end(), is_digit) + 1 == std::ssize(field);
-}
-
-bool is_label_with_hash(std::string_view field) {
-  return field.size() > 1 && field[0] == '#' && field[1] != ' ' && field[1] != '\t' && field[1] != '#';
 }
 
 std::vector<std::string_view> words_of(std::string_view text) {
@@ -47,17 +49,23 @@ std::string plain_name(std::string_view name) {
 }
 
 Table::Table(const TextFile& file, std::size_t least_columns, bool decimal_comma)
-    : file_(file), decimal_comma_(decimal_comma) {
-  find_separator(least_columns);
-  Row row;
-  for (Lines lines(file); !has_hash_labels_ && lines.next();) {
-    if (lines.text().find('#', 1) == npos || trim(lines.text()).starts_with("# ") ||
-        !cut_line(lines.text(), separator_, row))
-      continue;
-    has_hash_labels_ = row.fields.size() > 1 && is_label_with_hash(row.fields[1]);
-  }
+    : Table(file,
+            {.least_columns = least_columns, .decimal_comma = decimal_comma, .hash_begins_comment = true}) {}
+
+Table::Table(const TextFile& file, Dialect dialect)
+    : file_(file),
+      separator_(dialect.separator != 0 ? dialect.separator : ' '),
+      decimal_comma_(dialect.decimal_comma) {
+  if (dialect.separator == 0) find_separator(dialect.least_columns);
+  const bool has_hash = file.text.find('#') != npos;
+  if (has_hash) find_hash_signs(dialect.hash_begins_comment);
+  read_head();
+  if (has_hash && !head_.empty()) judge_commented_rows(dialect.hash_begins_comment.has_value());
+}
+
+void Table::read_head() {
   std::vector<bool> is_filled;
-  for (Lines lines(file); head_.size() < head_rows && lines.next();) {
+  for (Lines lines(file_); head_.size() < head_rows && lines.next();) {
     if (head_.empty() && is_comment(lines.text())) preamble_.push_back(trim(trim(lines.text()).substr(1)));
     Row& next = head_.emplace_back();
     if (!read_row(lines, next)) {
@@ -118,17 +126,37 @@ void Table::find_separator(std::size_t least_columns) {
   }
 }
 
-bool Table::is_comment(std::string_view line) const {
-  line = trim(line);
-  return line.starts_with('%') || line.starts_with("//") || line.starts_with("```") ||
-         (line.starts_with('#') && !(has_hash_labels_ && is_label_with_hash(line)));
+int Table::column_in_file(int place) const {
+  for (auto empty = empty_columns_.rbegin(); empty != empty_columns_.rend(); ++empty)
+    place += std::cmp_less_equal(*empty, place) ? 1 : 0;
+  return place;
 }
 
-bool Table::read_row(const Lines& lines, Row& row) const {
+int Table::place_of_column(std::int64_t column) const {
+  if (column < 0 || column > INT_MAX || std::ranges::count(empty_columns_, column) > 0) return -1;
+  return static_cast<int>(column - std::ranges::count_if(empty_columns_, [&](std::size_t empty) {
+                            return std::cmp_less(empty, column);
+                          }));
+}
+
+// A field that is not in the text itself had quotes within its quotes.
+bool Table::is_quoted(std::string_view field) const {
+  const char* begin = file_.text.data();
+  if (std::less()(field.data(), begin) || std::greater()(field.data(), begin + file_.text.size()))
+    return true;
+  return field.data() > begin && field.data()[-1] == '"';
+}
+
+bool Table::read_row(Lines& lines, Row& row) const {
   if (is_comment(lines.text()) || (lines.number() == 1 && lines.text().starts_with("sep="))) return false;
   row.line = lines.number();
-  if (!cut_line(lines.text(), separator_, row))
-    throw BadInput(file_.where(row.line), "a quotation mark is not closed at the end of its field");
+  for (std::string_view text = lines.text(); !cut_line(text, separator_, row);) {
+    if (separator_ == ' ' || text.size() > 2 * max_field_bytes ||
+        lines.number() - row.line > most_lines_of_a_row || !lines.next())
+      throw BadInput(file_.where(row.line), "a quotation mark is not closed at the end of its field");
+    text = {text.data(), lines.text().data() + lines.text().size()};
+  }
+  if (has_remarks_ && row.fields.size() > 1) drop_remark(row);
   for (const std::string_view field : row.fields) {
     if (field.size() > max_field_bytes)
       throw LimitExceeded(file_.where(row.line), "a field is longer than ", max_field_bytes, " bytes");
@@ -140,7 +168,7 @@ bool Table::read_row(const Lines& lines, Row& row) const {
 void Table::for_each_row(std::size_t first_line, const std::function<bool(const Row&)>& visit) const {
   Row row;
   for (Lines lines(file_); lines.next();) {
-    if (lines.number() >= first_line && read_row(lines, row) && !visit(row)) return;
+    if (read_row(lines, row) && row.line >= first_line && !visit(row)) return;
   }
 }
 

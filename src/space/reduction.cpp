@@ -4,6 +4,7 @@
 #include <numeric>
 #include <set>
 
+#include "graph/group_size.hpp"
 #include "sisq/graph/automorphisms.hpp"
 
 namespace sisq {
@@ -84,6 +85,16 @@ long double fixed_states(const std::vector<int>& element, const NodeClasses& cla
   return count;
 }
 
+/// The order of the whole group, from that of the group on the classes.
+Wide order_with_twins(double log10_order, const NodeClasses& classes) {
+  long double log_order = log10_order * std::numbers::ln10_v<long double>;
+  for (int c = 0; c < classes.count(); ++c) log_order += std::lgamma(classes.size(c) + 1.0L);
+  const Wide order = Wide::from_log(log_order);
+  // A logarithm holds this many digits of a whole number.
+  constexpr double largest_exact_order = 1e13;
+  return order < largest_exact_order ? Wide(std::round(order.value())) : order;
+}
+
 }  // namespace
 
 NodeClasses twin_classes(const Model& model, const Start* kept) {
@@ -112,11 +123,13 @@ std::shared_ptr<const ClassGroup> class_group(const Model& model, const NodeClas
 
 Wide group_order(const Model& model, const NodeClasses& classes, const Start* kept) {
   const Quotient quotient = quotient_of(model, classes, kept);
-  long double log_order =
-      automorphisms(quotient.graph, quotient.colours).log10_order * std::numbers::ln10_v<long double>;
-  for (int c = 0; c < classes.count(); ++c) log_order += std::lgamma(classes.size(c) + 1.0L);
-  const Wide order = Wide::from_log(log_order);
-  return order < 1e13 ? Wide(std::round(order.value())) : order;
+  return order_with_twins(automorphisms(quotient.graph, quotient.colours).log10_order, classes);
+}
+
+std::optional<Wide> group_order_if_quick(const Model& model, const NodeClasses& classes, const Start* kept) {
+  const Quotient quotient = quotient_of(model, classes, kept);
+  const std::optional<double> log10_order = log10_group_order_if_quick(quotient.graph, quotient.colours);
+  return log10_order ? std::optional(order_with_twins(*log10_order, classes)) : std::nullopt;
 }
 
 }  // namespace sisq

@@ -8,6 +8,7 @@
 #include "sisq/io/text.hpp"
 #include "sisq/petsc/collective.hpp"
 #include "sisq/space/product_space.hpp"
+#include "space/saved_order.hpp"
 
 namespace sisq {
 namespace {
@@ -28,7 +29,7 @@ template <class Visit>
 void for_each_owned(const StateFile& file, IndexRange owned, IndexRange sets, const Visit& visit) {
   const StateSpace& space = file.space;
   if (space.node_count() == file.graph.node_count() && dynamic_cast<const ProductSpace*>(&space) != nullptr &&
-      space.classes().all_singletons()) {
+      space.classes().all_singletons() && std::ranges::is_sorted(file.nodes)) {
     for (Index i = std::max(sets.begin, owned.begin); i < std::min(sets.end, owned.end); ++i) visit(i, i);
     return;
   }
@@ -43,17 +44,6 @@ void for_each_owned(const StateFile& file, IndexRange owned, IndexRange sets, co
     }
     if (others != 0) continue;
     if (const Index state = space.encode(counts); owned.contains(state)) visit(set, state);
-  }
-}
-
-void check_matches(const ArrayReader& reader, const std::string& path, const ContactGraph& graph) {
-  if (reader.size() != file_size(graph)) {
-    throw BadInput(in_quotes(path), " holds ", reader.size(), " numbers, and a state of ", graph.node_count(),
-                   " nodes has ", file_size(graph));
-  }
-  if (const auto labels = reader.labels(); !labels.empty() && labels != graph.labels()) {
-    throw BadInput(in_quotes(path),
-                   " was saved for other nodes than this graph's, or for another order of them");
   }
 }
 
@@ -124,10 +114,12 @@ double add_saved_state(const std::string& path, const ContactGraph& graph, const
         "-precision double");
   }
   std::unique_ptr<ArrayReader> reader;
+  StateFile file{path, graph, space, std::vector<int>(graph.node_count())};
   on_first_rank(comm, [&] {
     reader = read_array(path);
-    check_matches(*reader, path, graph);
+    file.nodes = saved_bits(*reader, path, graph);
   });
+  MPI_Bcast(file.nodes.data(), graph.node_count(), MPI_INT, 0, comm);
   const IndexRange owned = owned_range(state);
   const WriteEntries entries(state);
   std::vector<double> piece(std::min(piece_size, size));
@@ -138,10 +130,9 @@ double add_saved_state(const std::string& path, const ContactGraph& graph, const
       total += checked_sum(piece, first, path);
     });
     MPI_Bcast(piece.data(), static_cast<int>(piece.size()), MPI_DOUBLE, 0, comm);
-    for_each_owned({path, graph, space}, owned, {first, first + std::ssize(piece)},
-                   [&](Index set, Index index) {
-                     entries.add(index - owned.begin, weight * std::max(piece[set - first], 0.0));
-                   });
+    for_each_owned(file, owned, {first, first + std::ssize(piece)}, [&](Index set, Index index) {
+      entries.add(index - owned.begin, weight * std::max(piece[set - first], 0.0));
+    });
   }
   const double sum = sum_over_ranks(comm, static_cast<double>(total));
   if (std::abs(sum - 1) > 1e-3) throw BadInput(in_quotes(path), " is not a distribution: it sums to ", sum);

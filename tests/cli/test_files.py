@@ -1,7 +1,9 @@
 import csv
+import fcntl
 import gzip
 import io
 import json
+import re
 import resource
 import signal
 import subprocess
@@ -100,3 +102,53 @@ def test_a_run_resumed_with_other_memory_saves_the_same_state(sisq, first_is_lea
     assert stop_after_writes(sisq, first, signal.SIGKILL)[1] == -signal.SIGKILL
     sisq.run(second + " -checkpoint c.bin")
     assert abs(numpy.load(sisq.folder / "s.npy") - whole).sum() < 2e-10
+
+
+@pytest.mark.parametrize("state", ["s.npy", "s.h5"])
+@pytest.mark.parametrize("driver", ["transient", "transient -symmetry none", "meanfield"])
+def test_a_saved_state_is_matched_by_label(sisq, state, driver):
+    (sisq.folder / "one").write_text("a b\nb c\nc d\n")
+    (sisq.folder / "other").write_text("c d\nb c\na b\n")
+    sisq.run(f"transient -graph one -tau 1 -times 0 -start a,c -save_state {state}")
+    report = sisq.report(f"{driver} -graph other -tau 1 -times 0 -start_state {state}", 3)
+    infected = dict(zip(report["graph"]["labels"], report["runs"][0]["node_probability"][0]))
+    assert infected == pytest.approx({"a": 1, "b": 0, "c": 1, "d": 0})
+    assert "other nodes" in sisq.refusal(f"{driver} -graph path:4 -tau 1 -times 0 -start_state {state}")
+
+
+def test_labels_count_only_for_the_array_that_they_were_written_with(sisq):
+    (sisq.folder / "one").write_text("a b\n")
+    (sisq.folder / "other").write_text("b a\n")
+    sisq.run("transient -graph one -tau 1 -times 1 -save_state s.npy")
+    numpy.save(sisq.folder / "s.npy", [0., 1, 0, 0])
+    line = "transient -graph other -tau 1 -times 0 -start_state s.npy"
+    assert "has changed" in sisq.refusal(line)
+    (sisq.folder / "s.npy.labels.json").unlink()
+    report = sisq.report(line)
+    assert any("without labels" in note for note in report["notes"])
+    assert report["runs"][0]["node_probability"] == [[1, 0]]
+
+
+@pytest.mark.parametrize("options", [
+    "-graph g2 -output g2", "-graph g2 -output link", "-graph g2 -checkpoint ./g2", "-graph g{} -sweep 1,2 -output g2",
+    "-graph ring:3 -node_rates g2 -output g2", "-graph g1 -options_file o -output o",
+    "-graph g1 -output new.h5 -save_state new.h5"])
+def test_no_output_replaces_an_input(sisq, options):
+    files = {"g1": "0 1\n", "g2": "0 1\n1 2\n", "o": "-delta 2\n"}
+    for name, text in files.items():
+        (sisq.folder / name).write_text(text)
+    (sisq.folder / "link").symlink_to("g2")
+    assert re.search("would overwrite|both write", sisq.refusal("transient -tau 1 -times 1 " + options, ranks=2))
+    assert {name: (sisq.folder / name).read_text() for name in files} == files
+
+
+def test_a_picture_as_output_points_to_the_plotter(sisq):
+    assert "sisq-plot" in sisq.run("survival -graph ring:3 -tau 1 -output r.png").stderr
+
+
+def test_hdf5_needs_no_lock(sisq):
+    line = "transient -graph ring:3 -tau 1 -times 1 "
+    sisq.run(line + "-save_state s.h5")
+    with open(sisq.folder / "s.h5") as held:
+        fcntl.flock(held, fcntl.LOCK_EX)
+        sisq.run(line + "-start_state s.h5")

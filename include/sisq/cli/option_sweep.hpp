@@ -26,11 +26,16 @@ class OptionSweep {
   /// Adds the present item's parts as `sweep_1`, `sweep_2` and so on.
   void describe(Record& record) const;
 
+  /// What the option `name`, which now has `value`, is in each repeat.
+  std::vector<std::string> values_of(const std::string& name, const std::string& value) const;
+
   /// The options as they were given.
   const std::string& options() const { return options_; }
 
   /// What the repeats so far have found.
   std::optional<Report> report;
+  /// The files that options came from.
+  std::vector<std::string> option_files;
 
  private:
   std::string options_;

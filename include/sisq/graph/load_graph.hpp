@@ -6,7 +6,8 @@
 
 namespace sisq {
 
-/// The graph that `source` names: a family such as "ring:12", a built-in network, or else a file.
+/// The graph that `source` names: a family such as "ring:12", a built-in network, or else a file,
+/// which "-" makes standard input.
 /// Adds to `notes` what was decided. Collective.
 ContactGraph load_graph(MPI_Comm comm, const std::string& source, const GraphOptions& options = {},
                         Notes* notes = nullptr);

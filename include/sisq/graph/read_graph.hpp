@@ -17,8 +17,24 @@ enum class GraphFormat {
   dot,
   gml,
   pajek,
-  graph6
+  graph6,
+  gexf,
+  json,
+  dl,
+  adjacency_list,
+  sif,
+  sparse6,
+  mat,
+  npy,
+  npz,
+  xlsx
 };
+
+/// Their names for -graph_format, in that order.
+std::vector<std::string> graph_format_names();
+
+/// What an empty or NA end, weight or entry means. With `keep`, NA is a label.
+enum class Missing { refuse, skip, keep };
 
 /// What a pair that is listed more than once means. `refuse` accepts it only if its weights agree.
 enum class Repeats { refuse, sum, max, first };
@@ -40,6 +56,11 @@ struct GraphOptions {
   LabelCase label_case = LabelCase::refuse;
   std::string encoding = {};
   bool decimal_comma = false;
+  /// Of a table: the source, the target and perhaps the weight, each by its name or by its number from 1.
+  std::vector<std::string> columns = {};
+  Missing missing = Missing::refuse;
+  /// Whether a row such as "#tag,other" is a comment.
+  std::optional<bool> hash_comments = {};
 };
 
 /// The deepest nesting of brackets or elements in a file.
@@ -51,5 +72,9 @@ constexpr std::size_t max_listed_links = 200'000'000;
 /// Finds the format, and adds to `notes` what was read and decided. Throws BadInput, with the line and the
 /// option that settles it, where a file is faulty or ambiguous.
 ContactGraph read_graph(const TextFile& file, const GraphOptions& options, Notes& notes);
+
+/// The same for a file's bytes, which are first decoded unless the format is binary.
+ContactGraph read_graph_bytes(const std::string& name, std::string bytes, const GraphOptions& options,
+                              Notes& notes);
 
 }  // namespace sisq

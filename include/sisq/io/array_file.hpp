@@ -11,7 +11,7 @@
 
 namespace sisq {
 
-/// What an HDF5 file holds beside its array. A .npy file has no room for it.
+/// What an HDF5 file holds beside its array. A .npy file gets the labels alone, in a file next to it.
 struct ArrayMetadata {
   std::vector<std::string> labels = {};
   std::map<std::string, double> numbers = {};

@@ -2,6 +2,8 @@
 
 #include <deque>
 #include <functional>
+#include <optional>
+#include <set>
 
 #include "sisq/io/text_file.hpp"
 
@@ -29,6 +31,17 @@ class Table {
   /// `decimal_comma` settles numbers such as 1,250.
   Table(const TextFile& file, std::size_t least_columns, bool decimal_comma = false);
 
+  /// The same, and what else the caller knows.
+  struct Dialect {
+    std::size_t least_columns;
+    bool decimal_comma = false;
+    char separator = 0;  ///< 0 if it is to be found.
+    /// Of a line that is cut like the rows. If it is not given and the text does not tell, BadInput is
+    /// thrown.
+    std::optional<bool> hash_begins_comment = {};
+  };
+  Table(const TextFile& file, Dialect dialect);
+
   const TextFile& file() const { return file_; }
   /// ' ' stands for any run of blanks and tabs.
   char separator() const { return separator_; }
@@ -39,6 +52,17 @@ class Table {
   const std::deque<Row>& head() const { return head_; }
   /// The comment lines before the first of them, without their signs.
   const std::vector<std::string_view>& preamble() const { return preamble_; }
+
+  /// The lines below the first row that are cut like a row, and were taken as comments.
+  const std::vector<std::size_t>& rows_taken_as_comments() const { return rows_taken_as_comments_; }
+
+  /// Empty columns are left out of the rows. These turn a place in a row into the column of the file, both
+  /// from 0, and back; the place of an empty column is -1.
+  int column_in_file(int place) const;
+  int place_of_column(std::int64_t column) const;
+
+  /// Whether a field of one of its rows stood in double quotes.
+  bool is_quoted(std::string_view field) const;
 
   /// Visits the rows with data from line `first_line` on, until `visit` returns false.
   void for_each_row(std::size_t first_line, const std::function<bool(const Row&)>& visit) const;
@@ -51,7 +75,12 @@ class Table {
 
  private:
   bool is_comment(std::string_view line) const;
-  bool read_row(const Lines& lines, Row& row) const;
+  /// A quoted field may take further lines.
+  bool read_row(Lines& lines, Row& row) const;
+  void drop_remark(Row& row) const;
+  void read_head();
+  void find_hash_signs(std::optional<bool> hash_begins_comment);
+  void judge_commented_rows(bool is_told);
   void drop_empty_columns(Row& row) const;
   void find_separator(std::size_t least_columns);
 
@@ -59,6 +88,10 @@ class Table {
   char separator_ = ' ';
   bool has_hash_labels_ = false;
   bool decimal_comma_;
+  bool has_remarks_ = false;
+  /// Those last fields before a " # " that are whole fields elsewhere, so that the rest is a remark.
+  std::set<std::string_view> before_remarks_;
+  std::vector<std::size_t> rows_taken_as_comments_;
   std::vector<std::size_t> empty_columns_;  ///< Those that a spreadsheet left empty throughout, last first.
   std::vector<std::string_view> preamble_;
   std::deque<Row> head_;

@@ -17,7 +17,7 @@ struct TextFile {
   std::string name;
   std::string text;
 
-  /// "FILE, line N: ", to begin a message.
+  /// "FILE, line N: ", to begin a message. Line 0 is none.
   std::string where(std::size_t line) const;
   /// The line of a place in the text, from 1.
   std::size_t line_at(std::size_t offset) const;

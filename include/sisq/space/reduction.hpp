@@ -37,4 +37,7 @@ std::shared_ptr<const ClassGroup> class_group(const Model& model, const NodeClas
 /// The number of all symmetries, exchanges of twins included.
 Wide group_order(const Model& model, const NodeClasses& classes, const Start* kept = nullptr);
 
+/// The same, unless the search would take more than a second or two.
+std::optional<Wide> group_order_if_quick(const Model& model, const NodeClasses& classes, const Start* kept);
+
 }  // namespace sisq

@@ -24,11 +24,12 @@ struct StateFile {
   std::vector<int> nodes = {};
 };
 
-/// The file has the precision of `state`. An HDF5 file also gets the labels, and `numbers` as attributes.
+/// The file has the precision of `state` and the graph's labels. An HDF5 file gets `numbers` as attributes.
 void save_state(const StateFile& file, Vec state, const std::map<std::string, double>& numbers = {});
 
 /// Adds `weight` times the saved distribution to `state`. Throws BadInput unless the file holds a
-/// distribution on this graph, with a total within 1e-3 of 1. Returns that total.
+/// distribution on this graph, with a total within 1e-3 of 1. Returns that total. Nodes are matched by label;
+/// a file without labels is taken in the graph's order.
 double add_saved_state(const std::string& path, const ContactGraph& graph, const StateSpace& space,
                        double weight, Vec state);
 

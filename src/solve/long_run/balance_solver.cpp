@@ -231,13 +231,15 @@ BalanceSolution BalanceSolver::solve(const Balance& balance, Vec x, Guess guess,
   solution.rate = rate_;
   solution.rate_error = solution.error * (balance.discount < 0 ? sensitivity() : 1);
   solution.condition = coarse_->condition();
-  if (solution.condition > 1 && solution.error > target && solution.error < useless_error) {
-    // The iteration has come to its noise, which lies in a mode with nearly the same rate.
+  const double rounding = estimate_.bias() * solution.condition;
+  if (solution.condition > 1 && std::max(solution.error, rounding) > target &&
+      solution.error < useless_error) {
+    // What is left of the error lies in a mode with nearly the same rate.
     const auto [least, greatest] = std::ranges::minmax(recent_rates_);
     solution.rate_error = std::min(solution.error, 4 * (greatest / least - 1) + 4 * estimate_.bias() +
                                                        solution.error / solution.condition);
   }
-  solution.error = std::max(solution.error, estimate_.bias() * solution.condition);
+  solution.error = std::max(solution.error, rounding);
   return solution;
 }
 
