@@ -4,6 +4,7 @@ project(sisq VERSION 0.2.0 DESCRIPTION "The exact SIS epidemic on a graph" LANGU
 option(SISQ_BUILD_TESTS "Build the tests" OFF)
 option(SISQ_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(SISQ_BUILD_FUZZER "Build the fuzzer of the readers" OFF)
+option(SISQ_UNITY_BUILD "Compile several sources at a time, which is faster from scratch" ON)
 option(SISQ_WARNINGS_AS_ERRORS "Fail on a compiler warning" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
@@ -36,12 +37,13 @@ target_include_directories(sisq SYSTEM PRIVATE ${SISQ_RANDOM123_DIR} ${SISQ_MATI
 target_link_libraries(sisq
   PUBLIC PkgConfig::SISQ_SLEPC PkgConfig::SISQ_PETSC MPI::MPI_CXX Boost::headers
   PRIVATE PkgConfig::SISQ_HDF5 PkgConfig::SISQ_HIGHWAY PkgConfig::SISQ_NAUTY ${SISQ_MATIO_LIBRARY} PkgConfig::SISQ_ZIP
-    EXPAT::EXPAT ICU::uc ZLIB::ZLIB nlohmann_json::nlohmann_json)
+    Threads::Threads EXPAT::EXPAT ICU::uc ZLIB::ZLIB nlohmann_json::nlohmann_json)
 set_source_files_properties(src/petsc/session.cpp PROPERTIES COMPILE_DEFINITIONS SISQ_VERSION="${PROJECT_VERSION}")
 # Most of the time to compile a file goes into these.
 set(sisq_common_headers <algorithm> <array> <chrono> <cmath> <functional> <map> <memory> <numeric> <optional> <span>
   <sstream> <string> <variant> <vector> <petscmat.h>)
 target_precompile_headers(sisq PRIVATE ${sisq_common_headers})
+include(cmake/UnityBuild.cmake)
 # The kernels keep their tiles in arrays of vectors, which Highway's scalable targets cannot form.
 target_compile_definitions(sisq PRIVATE
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
@@ -51,6 +53,8 @@ foreach(source ${sisq_drivers})
   get_filename_component(name ${source} NAME_WE)
   add_executable(sisq-${name} ${source})
   target_link_libraries(sisq-${name} PRIVATE sisq::sisq)
+  # A driver only passes its options on.
+  target_compile_options(sisq-${name} PRIVATE -O0)
   list(APPEND sisq_driver_targets sisq-${name})
 endforeach()
 

@@ -1,7 +1,8 @@
 #include "sisq/cli/mean_field.hpp"
 
 constexpr const char* description = R"(the N-intertwined mean-field approximation (NIMFA).
-Solves v_j' = -delta_j v_j + (1 - v_j) (epsilon_j + beta * sum_k a_kj v_k), over time and in the steady state.
+Solves v_j' = -delta_j v_j + (1 - v_j) (epsilon_j + beta * sum_k a_kj v_k),
+over time and in the steady state.
 
   sisq-meanfield -graph karate -tau_rel 2 -times 0:1:10
 )";

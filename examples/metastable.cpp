@@ -4,7 +4,8 @@
 #include "sisq/cli/questions.hpp"
 
 constexpr const char* description = R"(the state in which a long-lived epidemic lingers.
-Solves Q^T q = zeta q for the distribution given survival or, with -model msis or -epsilon, Q^T q = 0.
+Solves Q^T q = zeta q for the distribution given survival or,
+with -model msis or -epsilon, Q^T q = 0.
 
   sisq-metastable -graph florentine -tau_rel 1:0.5:4
 )";

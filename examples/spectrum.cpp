@@ -4,7 +4,8 @@
 #include "sisq/cli/questions.hpp"
 
 constexpr const char* description = R"(the decay rate and the slowest modes of the SIS epidemic.
-Finds the eigenvalues of Q with the largest real parts, apart from the 0 of the steady state. The first is zeta.
+Finds the eigenvalues of Q with the largest real parts, apart from the 0 of the steady state.
+The first is zeta.
 
   sisq-spectrum -graph florentine -tau 0.8 -count 4
 )";

@@ -5,8 +5,10 @@
 
 constexpr const char* description = R"(the time that an outbreak takes to reach its metastable size.
   hitting   the first time that MSIS has -target infected nodes
-  pathwise  the first time that a path alive at the stability time has as many infected nodes as it has then
-  mixture   the hitting times of MSIS, weighted by the count distribution at the stability time, given survival
+  pathwise  the first time that a path alive at the stability time has as many
+            infected nodes as it has then
+  mixture   the hitting times of MSIS, weighted by the count distribution at the
+            stability time, given survival
 
   sisq-spreading -graph florentine -tau 0.8 -start Medici -times 0:1:10
 )";

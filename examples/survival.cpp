@@ -4,7 +4,8 @@
 #include "sisq/cli/questions.hpp"
 
 constexpr const char* description = R"(the time until the SIS epidemic dies out.
-Solves Q h = -1 for the mean h from each set of infected nodes, to the same relative error at any magnitude.
+Solves Q h = -1 for the mean h from each set of infected nodes, to the same relative error
+at any magnitude.
 
   sisq-survival -graph florentine -tau 0.8 -variance
 )";

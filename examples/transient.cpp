@@ -4,8 +4,8 @@
 #include "sisq/cli/questions.hpp"
 
 constexpr const char* description = R"(the exact distribution of the SIS epidemic over time.
-Solves ds/dt = Q^T s on the 2^N sets of infected nodes, where an infected node i cures at rate delta_i
-and a healthy node j is infected at rate epsilon_j + beta * sum_k a_kj x_k.
+Solves ds/dt = Q^T s on the 2^N sets of infected nodes, where an infected node i cures at
+rate delta_i and a healthy node j is infected at rate epsilon_j + beta * sum_k a_kj x_k.
 
   sisq-transient -graph florentine -tau 0.8 -start Medici -times 0:1:10
 )";

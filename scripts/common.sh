@@ -4,7 +4,7 @@ set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 build_packages=(g++ cmake ninja-build pkg-config libpetsc64-real-dev libslepc64-real-dev libopenmpi-dev openmpi-bin
-  libhdf5-openmpi-dev libboost-dev libhwy-dev libnauty2-dev librandom123-dev
+  libhdf5-openmpi-dev libboost-dev libhwy-dev 'libnauty2-dev|libnauty-dev' librandom123-dev
   libmatio-dev libzip-dev libexpat1-dev libicu-dev zlib1g-dev python3-matplotlib nlohmann-json3-dev libopenblas0-serial)
 developer_packages=(libgtest-dev libgmock-dev libbenchmark-dev python3-pytest python3-scipy python3-h5py
   python3-networkx python3-openpyxl python3-pandas)
@@ -12,21 +12,28 @@ developer_packages=(libgtest-dev libgmock-dev libbenchmark-dev python3-pytest py
 # Debian's Python packages belong to Debian's interpreter, whichever comes first on the PATH.
 python=/usr/bin/python3
 
-# Installs those of the given Debian packages that are missing.
+is_installed() {
+  [[ $(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null) == installed ]]
+}
+
+# Installs those of the given Debian packages that are missing. 'old|new' is one whose name depends on the release.
 install() {
   if ! command -v dpkg-query >/dev/null; then
     echo "This is not Debian; going on as if you had installed the like of: $*" >&2
     return
   fi
-  local package missing=() as_root=()
+  local package missing=() names=() as_root=()
   for package in "$@"; do
-    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+    is_installed "${package%|*}" || is_installed "${package#*|}" || missing+=("$package")
   done
   ((${#missing[@]} > 0)) || return 0
   ((EUID == 0)) || as_root=(sudo)
   echo "Installing ${missing[*]}" >&2
   "${as_root[@]}" apt-get update -qq
-  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+  for package in "${missing[@]}"; do
+    [[ $(LC_ALL=C apt-cache policy "${package%|*}") =~ Candidate:\ [0-9] ]] && names+=("${package%|*}") || names+=("${package#*|}")
+  done
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${names[@]}" >/dev/null
 }
 
 # Configures build/ with the given CMake options.

@@ -55,6 +55,8 @@ def main() -> int:
     if given.list:
         print("\n".join(f"{name:26}{figures[name]['title']}" for name in chosen))
         return 0
+    if not (given.bin / "sisq-transient").exists():
+        parser.error(f"{given.bin} has no drivers; build them with scripts/quickstart")
     given.output.mkdir(parents=True, exist_ok=True)
     with concurrent.futures.ThreadPoolExecutor(os.cpu_count()) as pool:
         return 0 if all(list(pool.map(lambda name: make_figure(name, figures[name], given), chosen))) else 1

@@ -26,6 +26,13 @@ def unit_of(source: pathlib.Path) -> str:
     return "-".join(parts[:2]) if parts[0] == "src" else parts[0]
 
 
+def sources_in(compiled: pathlib.Path) -> list[pathlib.Path]:
+    """The project's own sources behind a file that the compiler is given."""
+    if compiled.parent.name == "Unity":
+        return [pathlib.Path(name) for name in re.findall(r'#include "(.*)"', compiled.read_text())]
+    return [] if "cmake_pch" in compiled.name else [compiled]
+
+
 def tidy(path: pathlib.Path, entries: list[dict[str, str]]) -> bool:
     path.write_text("".join(f'#include "{entry["file"]}"  // NOLINT\n' for entry in entries))
     flags: list[str] = []
@@ -42,8 +49,8 @@ def tidy(path: pathlib.Path, entries: list[dict[str, str]]) -> bool:
 def main(build: pathlib.Path) -> int:
     units = collections.defaultdict(list)
     for entry in json.loads((build / "compile_commands.json").read_text()):
-        if "cmake_pch" not in entry["file"]:
-            units[build / f"tidy-{unit_of(pathlib.Path(entry['file']))}.cpp"].append(entry)
+        for source in sources_in(pathlib.Path(entry["file"])):
+            units[build / f"tidy-{unit_of(source)}.cpp"].append({**entry, "file": str(source)})
     largest_first = sorted(units, key=lambda path: -len(units[path]))
     with concurrent.futures.ThreadPoolExecutor(os.cpu_count()) as pool:
         passed = list(pool.map(lambda path: tidy(path, units[path]), largest_first))

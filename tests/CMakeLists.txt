@@ -2,7 +2,7 @@ find_package(GTest REQUIRED)
 
 file(GLOB_RECURSE sisq_test_sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp)
 add_executable(sisq_tests ${sisq_test_sources})
-target_include_directories(sisq_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_include_directories(sisq_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/src)
 target_link_libraries(sisq_tests PRIVATE sisq::sisq GTest::gmock)
 target_precompile_headers(sisq_tests PRIVATE ${sisq_common_headers} <gmock/gmock.h>)
 target_compile_options(sisq_tests PRIVATE -O1)
@@ -18,6 +18,11 @@ foreach(ranks 1 2 3)
     COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:sisq_tests> -skip_petscrc)
   set_tests_properties(library_on_${ranks}_ranks PROPERTIES ENVIRONMENT "${sisq_test_environment}" TIMEOUT 900)
 endforeach()
+
+# For builds with sanitizers, which run several times slower.
+add_test(NAME quick COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 2 $<TARGET_FILE:sisq_tests> -skip_petscrc
+  --gtest_filter=-Simulation.*:Communities.OfTwoMillion*)
+set_tests_properties(quick PROPERTIES ENVIRONMENT "${sisq_test_environment}" TIMEOUT 900)
 
 add_test(NAME between_8_hosts COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 8 $<TARGET_FILE:sisq_tests>
   -skip_petscrc --gtest_filter=BetweenHosts.*)

@@ -4,6 +4,8 @@
 #include <numeric>
 
 #include "analysis/long_lived_part.hpp"
+#include "petsc/log.hpp"
+#include "petsc/solver_options.hpp"
 #include "sisq/graph/degrees.hpp"
 #include "sisq/petsc/memory.hpp"
 #include "sisq/solve/propagate.hpp"
@@ -57,6 +59,26 @@ NimfaSteady steady_state_of(const Model& model, const std::vector<int>& infected
   return nimfa_steady(with_like_attempts(model, options.infection), infected, tolerance);
 }
 
+/// In any probability, and relative in the spreading time. Infinite if only one of the two has a value.
+double largest_difference(const NimfaCourse& a, const NimfaCourse& b) {
+  double largest = 0;
+  const auto include = [&](double difference) {
+    largest = std::isnan(difference) ? INFINITY : std::max(largest, std::abs(difference));
+  };
+  if (b.spreading_time > 0) include(a.spreading_time / b.spreading_time - 1);
+  for (std::size_t j = 0; j < b.prevalence.size(); ++j) include(a.prevalence[j] - b.prevalence[j]);
+  for (std::size_t j = 0; j < b.node_probability.size(); ++j) {
+    for (std::size_t node = 0; node < b.node_probability[j].size(); ++node)
+      include(a.node_probability[j][node] - b.node_probability[j][node]);
+  }
+  return largest;
+}
+
+std::string options_set_aside(const std::string& kind, double error) {
+  return concat("the ", kind, " options gave an error of ", format_number(error, 2),
+                ", more than -tol allows, so this result is without them");
+}
+
 /// Integrates with ever tighter steps until two runs agree.
 void add_course(const Model& model, std::vector<double> start, const MeanFieldOptions& options,
                 MeanFieldResult& result) {
@@ -64,20 +86,29 @@ void add_course(const Model& model, std::vector<double> start, const MeanFieldOp
       static_cast<double>(options.times.size()) * model.node_count() <= max_result_entries;
   if (!keep_nodes)
     result.info.notes.emplace_back("node_probability is left out for its size; ask for fewer -times");
-  const NimfaQuestion question{std::move(start), options.times, result.steady_node_probability,
-                               result.steady_prevalence > 0 ? options.distance : 0, keep_nodes};
+  NimfaQuestion question{std::move(start),
+                         options.times,
+                         result.steady_node_probability,
+                         result.steady_prevalence > 0 ? options.distance : 0,
+                         keep_nodes,
+                         false};
   NimfaCourse course = nimfa_course(model, question, options.tolerance / 10);
   double error = INFINITY;
   for (double tolerance = options.tolerance / 100; error > options.tolerance / 2; tolerance /= 10) {
     if (tolerance < 1e-15)
       throw NotConverged("mean field reaches an error of only ", format_number(error, 2), "; raise -tol");
     const NimfaCourse rough = std::exchange(course, nimfa_course(model, question, tolerance));
-    error = course.spreading_time > 0 ? std::abs(rough.spreading_time / course.spreading_time - 1) : 0;
-    for (std::size_t j = 0; j < options.times.size(); ++j) {
-      error = std::max(error, std::abs(rough.prevalence[j] - course.prevalence[j]));
-      for (int node = 0; keep_nodes && node < model.node_count(); ++node) {
-        error = std::max(error, std::abs(rough.node_probability[j][node] - course.node_probability[j][node]));
-      }
+    error = largest_difference(rough, course);
+  }
+  // Under the user's options two runs may agree and both be wrong, so those are held to the runs above.
+  if (!solver_options_given({"-ts_"}).empty()) {
+    question.takes_options = true;
+    NimfaCourse chosen = nimfa_course(model, question, options.tolerance / 100);
+    if (const double difference = largest_difference(chosen, course); difference <= options.tolerance / 4) {
+      course = std::move(chosen);
+      error += difference;
+    } else {
+      result.info.notes.push_back(options_set_aside("-ts_", difference));
     }
   }
   result.info.accuracy.error += error + options.tolerance / 12;
@@ -113,6 +144,7 @@ double mean_field_prevalence(const Model& model, const MeanFieldOptions& options
 
 MeanFieldResult mean_field(MPI_Comm comm, const Model& model, const Start& start,
                            const MeanFieldOptions& options) {
+  const AnalysisScope scope(LogStage::mean_field);
   const Stopwatch watch;
   start.check(model.graph());
   if (!options.times.empty()) check_times(options.times);
@@ -135,6 +167,8 @@ MeanFieldResult mean_field(MPI_Comm comm, const Model& model, const Start& start
   result.info.method = "nimfa";
   result.info.states = model.node_count();
   result.info.accuracy = {steady.error, false};
+  if (steady.error_under_options != 0)
+    result.info.notes.push_back(options_set_aside("-snes_ and -ksp_", steady.error_under_options));
   result.steady_prevalence = prevalence_of(steady.node_probability);
   result.steady_node_probability = std::move(steady.node_probability);
   result.attempts = mean_attempts(options.infection, model.tau());

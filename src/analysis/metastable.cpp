@@ -1,11 +1,13 @@
 #include "sisq/analysis/metastable.hpp"
 
 #include "analysis/long_lived_part.hpp"
+#include "petsc/log.hpp"
 #include "sisq/analysis/rate_search.hpp"
 
 namespace sisq {
 
 MetastableResult metastable(MPI_Comm comm, const Model& model, const MetastableOptions& options) {
+  const AnalysisScope scope(LogStage::metastable);
   const Stopwatch watch;
   require_curing(model, "metastable state");
   const std::vector<int> nodes = long_lived_nodes(comm, model, options.solver);

@@ -54,7 +54,6 @@ Plan::Plan(MPI_Comm comm, const Model& model, const Settings& settings, Workload
   validate(settings);
   if (settings.operator_kind == Operator::assembled || settings.ordering)
     require_double(settings, "an assembled matrix");
-  reset_peak_memory();
   info_.dry_run = settings.dry_run;
   choose_space(workload);
   // Messages would take longer than such a chain.
@@ -96,8 +95,9 @@ void Plan::commit(const std::string& method, Footprint footprint, const std::str
   }
   info_.precision = precision() == Precision::float32 ? "single" : "double";
   if (states() > 0x1p62) {
-    throw LimitExceeded("the exact chain of these ", model_.node_count(),
-                        " nodes has more than 2^62 states, which no machine holds; use a smaller graph");
+    throw LimitExceeded(
+        "the exact chain of these ", model_.node_count(),
+        " nodes has more than 2^62 states, which no machine holds; sisq-simulate takes graphs of any size");
   }
   if (!fits(footprint)) {
     std::vector<std::string> remedies;
@@ -109,6 +109,7 @@ void Plan::commit(const std::string& method, Footprint footprint, const std::str
     if (settings_.memory_limit) remedies.emplace_back("a higher -memory_limit");
     remedies.emplace_back("more machines under mpiexec");
     remedies.emplace_back("fewer nodes (each doubles the states)");
+    remedies.emplace_back("sisq-simulate, which takes graphs of any size");
     throw LimitExceeded(format_number(states(), 12), " states need ",
                         format_bytes(info_.planned_memory_bytes), " with ", method, ", and ",
                         format_bytes(usable_bytes_), " can be used. What would help: ", join(remedies, "; "));

@@ -2,6 +2,7 @@
 
 #include <boost/math/tools/toms748_solve.hpp>
 
+#include <cmath>
 #include <utility>
 
 #include "sisq/graph/degrees.hpp"

@@ -1,5 +1,6 @@
 #include "analysis/long_lived_part.hpp"
 #include "analysis/simulation_info.hpp"
+#include "petsc/log.hpp"
 #include "sisq/analysis/rate_search.hpp"
 
 namespace sisq {
@@ -30,6 +31,7 @@ SimulatedPlateau plateau_of(MPI_Comm comm, const Model& model, const SimulationS
 }
 
 SimulatedPlateau simulate_metastable(MPI_Comm comm, const Model& model, const SimulationSettings& settings) {
+  const AnalysisScope scope(LogStage::simulation);
   SimulatedPlateau result = plateau_of(comm, model, settings, plateau_runs);
   if (!model.has_self_infection() && model.strong_components().size() > 1) {
     result.info.notes.emplace_back(

@@ -1,5 +1,6 @@
 #include "analysis/long_lived_part.hpp"
 #include "analysis/simulation_info.hpp"
+#include "petsc/log.hpp"
 #include "sisq/simulate/noisy_peak.hpp"
 #include "sisq/theory/mean_field_threshold.hpp"
 
@@ -7,6 +8,7 @@ namespace sisq {
 
 SimulatedThreshold simulate_threshold(MPI_Comm comm, const Model& model, const Start& seed,
                                       const SimulationSettings& settings) {
+  const AnalysisScope scope(LogStage::simulation);
   const Stopwatch watch;
   require_threshold(model);
   const double critical_attempts = nimfa_threshold(model);

@@ -1,5 +1,6 @@
 #include "analysis/long_lived_part.hpp"
 #include "analysis/simulation_info.hpp"
+#include "petsc/log.hpp"
 #include "sisq/solve/propagate.hpp"
 
 namespace sisq {
@@ -74,6 +75,7 @@ SimulatedTime by_hitting_runs(MPI_Comm comm, const Model& model, const Start& st
 SimulatedCourse simulate_prevalence(MPI_Comm comm, const Model& model, const Start& start,
                                     std::vector<double> times, const SimulationSettings& settings,
                                     double stability_bound) {
+  const AnalysisScope scope(LogStage::simulation);
   const Stopwatch watch;
   check_times(times);
   std::sort(times.begin(), times.end());
@@ -100,6 +102,7 @@ SimulatedCourse simulate_prevalence(MPI_Comm comm, const Model& model, const Sta
 
 SimulatedTime simulate_survival(MPI_Comm comm, const Model& model, const Start& start,
                                 const std::vector<double>& times, const SimulationSettings& settings) {
+  const AnalysisScope scope(LogStage::simulation);
   const Stopwatch watch;
   if (!times.empty()) check_times(times);
   require_survival_time(model);
@@ -109,6 +112,7 @@ SimulatedTime simulate_survival(MPI_Comm comm, const Model& model, const Start& 
 
 SimulatedTime simulate_spreading(MPI_Comm comm, const Model& model, const Start& start,
                                  const SpreadingOptions& options, const SimulationSettings& settings) {
+  const AnalysisScope scope(LogStage::simulation);
   const Stopwatch watch;
   check_spreading_options(options);
   start.check(model.graph());
@@ -151,6 +155,7 @@ SimulatedTime simulate_spreading(MPI_Comm comm, const Model& model, const Start&
 }
 
 SimulatedAttempts simulate_attempts(MPI_Comm comm, const Model& model, const SimulationSettings& settings) {
+  const AnalysisScope scope(LogStage::simulation);
   const Stopwatch watch;
   Ensemble ensemble(comm, model, Start::all(), settings, 100'000);
   AttemptTiming timing = measure_attempts(ensemble);

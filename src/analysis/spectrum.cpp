@@ -2,10 +2,12 @@
 
 #include "analysis/chain_modes.hpp"
 #include "analysis/long_lived_part.hpp"
+#include "petsc/log.hpp"
 
 namespace sisq {
 
 SpectrumResult spectrum(MPI_Comm comm, const Model& model, const SpectrumOptions& options) {
+  const AnalysisScope scope(LogStage::spectrum);
   if (options.count < 1) throw BadInput("-count must be at least 1");
   require_curing(model, dies_out(model) ? "decay rate" : "spectral gap here");
   const bool is_whole = dies_out(model)

@@ -1,6 +1,7 @@
 #include "sisq/analysis/spreading.hpp"
 
 #include "analysis/solver_cost.hpp"
+#include "petsc/log.hpp"
 #include "sisq/analysis/metastable.hpp"
 #include "sisq/solve/spreading_paths.hpp"
 #include "sisq/theory/closed_forms.hpp"
@@ -188,6 +189,7 @@ void check_spreading_options(const SpreadingOptions& options) {
 
 SpreadingResult spreading(MPI_Comm comm, const Model& model, const Start& start,
                           const SpreadingOptions& options) {
+  const AnalysisScope scope(LogStage::spreading);
   const Stopwatch watch;
   start.check(model.graph());
   check_spreading_options(options);

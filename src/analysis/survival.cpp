@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "analysis/long_lived_part.hpp"
+#include "petsc/log.hpp"
 #include "solve/long_run/duality.hpp"
 
 namespace sisq {
@@ -62,6 +63,7 @@ SurvivalResult solve_survival(MPI_Comm comm, const Model& model, const Start& st
 
 SurvivalResult survival(MPI_Comm comm, const Model& model, const Start& start,
                         const SurvivalOptions& options) {
+  const AnalysisScope scope(LogStage::survival);
   const ContactGraph& graph = model.graph();
   start.check(graph);
   require_survival_time(model);
@@ -89,6 +91,7 @@ SurvivalResult survival(MPI_Comm comm, const Model& model, const Start& start,
 
 HittingResult hitting_time(MPI_Comm comm, const Model& model, const Start& start, const StateSet& target,
                            SolverOptions options) {
+  const AnalysisScope scope(LogStage::survival);
   options.settings.symmetry = Symmetry::none;
   options.warm = nullptr;
   Plan plan(comm, model, options.settings, long_run_workload);

@@ -4,6 +4,7 @@
 
 #include "analysis/long_lived_part.hpp"
 #include "analysis/peak_search.hpp"
+#include "petsc/log.hpp"
 #include "sisq/analysis/metastable.hpp"
 #include "sisq/analysis/rate_search.hpp"
 #include "sisq/analysis/survival.hpp"
@@ -87,6 +88,7 @@ ThresholdResult mean_field_thresholds(const Model& model) {
 }
 
 ThresholdResult threshold(MPI_Comm comm, const Model& model, const Start& seed, SolverOptions options) {
+  const AnalysisScope scope(LogStage::threshold);
   const Stopwatch watch;
   seed.check(model.graph());
   if (seed.level(model.graph()) != 1)

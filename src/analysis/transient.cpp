@@ -4,6 +4,7 @@
 
 #include "analysis/long_lived_part.hpp"
 #include "analysis/solver_cost.hpp"
+#include "petsc/log.hpp"
 #include "sisq/analysis/known_forms.hpp"
 #include "solve/propagators.hpp"
 
@@ -135,6 +136,7 @@ std::int64_t find_decay_rate(MPI_Comm comm, const Model& model, const std::vecto
 
 TransientResult transient(MPI_Comm comm, const Model& model, const Start& start,
                           const TransientOptions& options) {
+  const AnalysisScope scope(LogStage::transient);
   const ContactGraph& graph = model.graph();
   start.check(graph);
   check_times(options.times);

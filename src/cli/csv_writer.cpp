@@ -1,4 +1,5 @@
 // One row for each run and time. An array along another axis takes a column for each entry.
+#include <algorithm>
 #include <cmath>
 #include <unordered_map>
 

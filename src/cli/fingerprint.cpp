@@ -9,15 +9,30 @@
 
 namespace sisq {
 
-std::string fingerprint(MPI_Comm comm, const std::string& program, const Options& options, const Model& model,
-                        const Start& start) {
-  std::map<std::string, std::string> given = options.values();
+namespace {
+
+/// Without the options that name input files, and those that cannot change a result.
+std::string command_of(const std::string& program, std::map<std::string, std::string> given) {
   for (const char* name : {"-graph", "-node_rates", "-start_state", "-output", "-format", "-checkpoint",
                            "-checkpoint_interval", "-memory_limit", "-solver_monitor"})
     given.erase(name);
   std::string text = program;
   for (const auto& [name, value] : given) text += concat(' ', name, ' ', value);
+  return text;
+}
 
+}  // namespace
+
+std::string sweep_fingerprint(const std::string& program, const Options& options,
+                              const OptionSweep& repeats) {
+  std::map<std::string, std::string> given = options.values();
+  std::erase_if(given, [&](const auto& option) { return repeats.changes(option.first); });
+  return command_of(program, given);
+}
+
+std::string fingerprint(MPI_Comm comm, const std::string& program, const Options& options, const Model& model,
+                        const Start& start) {
+  std::string text = command_of(program, options.values());
   uLong crc = 0;
   const auto add = [&](const void* data, std::size_t bytes) {
     crc = crc32_z(crc, static_cast<const Bytef*>(data), bytes);

@@ -2,6 +2,7 @@
 
 #include <mpi.h>
 
+#include "sisq/cli/option_sweep.hpp"
 #include "sisq/cli/options.hpp"
 #include "sisq/model/model.hpp"
 #include "sisq/model/start.hpp"
@@ -12,5 +13,8 @@ namespace sisq {
 /// of the graph, the nodes' rates and a saved start, whatever their files are called. Collective.
 std::string fingerprint(MPI_Comm comm, const std::string& program, const Options& options, const Model& model,
                         const Start& start);
+
+/// What all items of a sweep share.
+std::string sweep_fingerprint(const std::string& program, const Options& options, const OptionSweep& repeats);
 
 }  // namespace sisq

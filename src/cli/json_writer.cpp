@@ -1,6 +1,9 @@
 // One field to a line, so that a file can be read by eye and a long array takes no line for each number.
 #include <nlohmann/json.hpp>
 
+#include <array>
+#include <utility>
+
 #include "sisq/cli/report.hpp"
 #include "sisq/petsc/session.hpp"
 

@@ -2,6 +2,7 @@
 
 #include <petscsys.h>
 
+#include "cli/job.hpp"
 #include "sisq/cli/options.hpp"
 
 namespace sisq {
@@ -41,6 +42,8 @@ OptionSweep::OptionSweep() : options_(Options::given()) {
   if (patterns_.empty())
     throw BadInput("-sweep needs {} in another option, as in -graph ring:{} -sweep 8,12,16");
 }
+
+Job& OptionSweep::job() { return *(job_ ? job_ : job_ = std::make_shared<Job>(report)); }
 
 void OptionSweep::select(std::size_t index) {
   index_ = index;

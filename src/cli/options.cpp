@@ -3,9 +3,12 @@
 #include <petscsys.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <iostream>
 
+#include "cli/suggestions.hpp"
+#include "cli/text_columns.hpp"
 #include "sisq/petsc/collective.hpp"
 #include "sisq/petsc/error.hpp"
 
@@ -41,16 +44,25 @@ bool is_read_in_a_solve(const std::string& name) {
          (is_solver_option(name) && (has("_view") || has("_converged_reason") || has("_error_")));
 }
 
-}  // namespace
-
-void Options::section(const std::string& title) { help_ += concat('\n', title, ":\n"); }
-
-std::optional<std::string> Options::find(const Spec& spec) {
+std::string help_lines(const Options::Spec& spec) {
   constexpr std::size_t column = 30;
   const std::string usage = concat("  ", spec.name, ' ', spec.value);
-  const std::string gap =
-      usage.size() < column ? std::string(column - usage.size(), ' ') : '\n' + std::string(column, ' ');
-  help_ += concat(usage, gap, spec.meaning, '\n');
+  if (usage.size() < column) return wrapped_words(padded(usage, column), spec.meaning, column);
+  // A long list of choices goes with the meaning, where it can be broken.
+  const std::vector<std::string_view> choices = split(spec.value, '|');
+  return wrapped_words(padded("  " + spec.name, column),
+                       concat(join({choices.begin(), choices.end()}, " | "), ": ", spec.meaning), column);
+}
+
+}  // namespace
+
+void Options::section(const std::string& title) { sections_.push_back({title}); }
+
+void Options::minor_section(const std::string& title) { sections_.push_back({title, true}); }
+
+std::optional<std::string> Options::find(const Spec& spec) {
+  if (sections_.empty()) section("Options");
+  sections_.back().specs.push_back(spec);
   names_.push_back(spec.name);
   const char* value = nullptr;
   PetscBool found = PETSC_FALSE;
@@ -93,7 +105,16 @@ std::optional<double> Options::size(const Spec& spec) {
 
 std::optional<std::vector<double>> Options::list(const Spec& spec) {
   const auto value = text(spec);
-  return value ? std::optional(parse_list(*value, spec.name)) : std::nullopt;
+  if (!value) return {};
+  std::vector<double> values = parse_list(*value, spec.name);
+  for (const std::string_view item : split(*value, ',')) {
+    const std::vector<std::string_view> parts = split(item, ':');
+    if (parts.size() != 3 || parts[0] == parts[2] || parse_list(item, spec.name).size() > 1) continue;
+    notes_.push_back(concat(spec.name, ' ', item, " is ", parts[0],
+                            " alone, as a range is start:step:stop; did you mean ", parts[0], ':', parts[2],
+                            ':', parts[1], '?'));
+  }
+  return values;
 }
 
 std::optional<bool> Options::truth(const std::string& name, const std::string& meaning) {
@@ -126,13 +147,24 @@ void Options::solver(std::function<void()> read, bool will_run) {
 }
 
 void Options::print_help() const {
-  if (rank_of(PETSC_COMM_WORLD) == 0) {
-    std::cout
-        << help_
-        << "\nA LIST is a,b,c or start:step:stop. PETSc's options work too, such as -options_file FILE, "
-        << "-log_view and those below.\n"
-        << std::flush;
+  PetscBool wants_all = PETSC_FALSE;
+  check(PetscOptionsHasName(nullptr, nullptr, "-help_all", &wants_all));
+  std::string text = "\n";
+  std::vector<std::string> minor_names;
+  for (const Section& group : sections_) {
+    if (wants_all || !group.is_minor) text += group.title + ":\n";
+    for (const Spec& spec : group.specs) {
+      if (group.is_minor) minor_names.push_back(spec.name);
+      if (wants_all || !group.is_minor) text += help_lines(spec);
+    }
   }
+  if (!wants_all) text += wrapped("Also: ", minor_names, 2);
+  text +=
+      "\nA LIST is a,b,c or start:step:stop. PETSc's options work too, such as -options_file and "
+      "-log_view.\n";
+  if (!wants_all) text += "-help_all explains every option, and those of the solvers.\n";
+  if (rank_of(PETSC_COMM_WORLD) == 0) std::cout << text << std::flush;
+  if (!wants_all) return;
   check(PetscOptionsSetValue(nullptr, "-help", nullptr));
   for (const auto& solver : solvers_) solver.first();
   check(PetscOptionsClearValue(nullptr, "-help"));
@@ -143,24 +175,13 @@ void Options::check_all_used(bool work_is_done) const {
     if (will_run && !work_is_done) read();
   }
   std::vector<std::string> valid = names_;
-  valid.insert(valid.end(), {"-help", "-options_file", "-log_view"});
+  valid.insert(valid.end(), {"-help", "-help_all", "-version", "-options_file", "-log_view"});
   for (const std::string& option : unused_options()) {
     const std::string name = lower_case(option);
     if (is_read_at_exit(name) || (!work_is_done && is_read_in_a_solve(name))) continue;
-    if (!is_solver_option(name)) {
-      throw BadInput("unknown option ", in_quotes(option), "; the nearest is ", nearest(name, valid),
-                     " (-help lists all)");
-    }
-    std::vector<std::string> common;
-    for (const char* solver : {"-mfn", "-ksp", "-eps"}) {
-      for (const char* ending : {"_type", "_max_it", "_monitor", "_view", "_converged_reason"})
-        common.push_back(concat(solver, ending));
-    }
-    common.insert(common.end(), {"-mfn_tol", "-mfn_ncv", "-ksp_rtol", "-ksp_gmres_restart", "-pc_type",
-                                 "-eps_tol", "-eps_ncv"});
-    const std::string guess = nearest(name, common);
-    throw BadInput("no solver of this run reads ", in_quotes(option), "; check -method",
-                   guess == name ? "" : " and the spelling (the nearest common name is " + guess + ")");
+    if (!is_solver_option(name))
+      throw BadInput("unknown option ", in_quotes(option), "; ", advice_for_option(name, valid));
+    throw BadInput("no solver of this run reads ", in_quotes(option), "; ", advice_for_solver_option(name));
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "cli/job.hpp"
 #include "io/npy_labels.hpp"
 #include "sisq/petsc/error.hpp"
 
@@ -28,9 +29,9 @@ bool is_same_target(const std::string& a, const std::string& b) {
          fs::weakly_canonical(fs::absolute(b, missing), missing);
 }
 
-std::vector<NamedFile> input_files(const Options& options, const OptionSweep& repeats) {
+std::vector<NamedFile> input_files(const Options& options, OptionSweep& repeats) {
   std::vector<NamedFile> files;
-  for (const std::string& path : repeats.option_files) files.push_back({"-options_file", path});
+  for (const std::string& path : repeats.job().option_files) files.push_back({"-options_file", path});
   for (const auto& [name, value] : options.values()) {
     if (name != "-graph" && name != "-node_rates" && name != "-start_state") continue;
     for (const std::string& path : repeats.values_of(name, value)) {
@@ -48,7 +49,7 @@ std::string numbered_path(const std::string& path, std::size_t run) {
   return concat(path.substr(0, path.size() - extension.size()), '-', run + 1, extension);
 }
 
-void refuse_overwritten_inputs(const Options& options, const OptionSweep& repeats, std::size_t runs) {
+void refuse_overwritten_inputs(const Options& options, OptionSweep& repeats, std::size_t runs) {
   const std::vector<NamedFile> inputs = input_files(options, repeats);
   std::vector<NamedFile> outputs;
   for (const auto& [name, value] : options.values()) {

@@ -22,7 +22,7 @@ ProblemOptions::ProblemOptions(Options& options, Needs needs) : needs_(needs) {
   graph_options_.seed =
       options.integer({"-graph_seed", "S", "the seed of a random family (1)"}, 0, INT64_MAX).value_or(1);
 
-  options.section("Reading files");
+  options.minor_section("Reading files");
   graph_options_.format = options.choice<GraphFormat>("-graph_format", graph_format_names(), "(auto)")
                               .value_or(GraphFormat::automatic);
   if (const auto columns =
@@ -76,7 +76,7 @@ ProblemOptions::ProblemOptions(Options& options, Needs needs) : needs_(needs) {
   options.section("The start");
   start_labels_ = options.text(
       {"-start", "all|LABEL,...",
-       concat("the nodes infected at time 0; 3..7 stands for five labels (",
+       concat("infected at time 0; 3..7 stands for five labels (",
               std::array{"", "the first node", "all", "a random one"}.at(static_cast<int>(needs.start)),
               ")")});
   start_count_ =

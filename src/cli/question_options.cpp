@@ -8,12 +8,13 @@ namespace sisq {
 
 Settings read_settings(Options& options) {
   Settings settings;
-  options.section("Accuracy and resources");
+  options.section("Accuracy");
   settings.tolerance =
       options
           .number({"-tol", "T",
                    "the 1-norm error of a distribution, the relative error of a time or rate (1e-10)"})
           .value_or(settings.tolerance);
+  options.minor_section("Resources");
   settings.precision =
       options
           .choice<Precision>("-precision", {"double", "single"},

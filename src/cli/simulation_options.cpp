@@ -81,6 +81,7 @@ SimulationQuestion read_simulation_options(Driver& driver) {
   const auto seed =
       options.integer({"-seed", "S", "(a random one, which is reported)"}, 0, (std::int64_t{1} << 53) - 1);
   settings.seed = seed ? *seed : fresh_seed();
+  options.minor_section("Censoring");
   settings.max_time =
       options.number({"-max_time", "T", "a run that gets here is censored (none)"}).value_or(INFINITY);
   settings.max_events = options.integer(

@@ -16,8 +16,8 @@ class WholeMask {
       bytes_[state / 8] |= (entry != 0 ? 1 : 0) << state % 8;
       ++state;
     }
-    MPI_Allreduce(MPI_IN_PLACE, bytes_.data(), static_cast<int>(bytes_.size()), MPI_UINT8_T, MPI_BOR,
-                  generator.comm());
+    check_mpi(MPI_Allreduce(MPI_IN_PLACE, bytes_.data(), static_cast<int>(bytes_.size()), MPI_UINT8_T,
+                            MPI_BOR, generator.comm()));
   }
 
   bool is_given() const { return !bytes_.empty(); }

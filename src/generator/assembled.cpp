@@ -52,6 +52,7 @@ void AssembledGenerator::tabulate_exits() const {
 Spread AssembledGenerator::sweep_pass(const Equations& equations, bool ascending, bool /*measure*/,
                                       Vec x) const {
   tabulate_exits();
+  rows(equations.side).require_unchanged();
   std::unique_ptr<ChunkedRows>& chunked = chunked_rows_[static_cast<int>(equations.side)];
   if (!chunked) chunked = std::make_unique<ChunkedRows>(rows(equations.side));
   return chunked->sweep(equations, ascending, levels_, x);
@@ -82,6 +83,7 @@ void AssembledGenerator::apply_pass(Side side, Vec x, Vec y, Update update, Cens
     check(VecCopy(x, old));
     return apply_pass(side, old, y, update, census_of_x);
   }
+  rows(side).require_unchanged();
   if (update.output == 0) {
     check(MatMult(matrix(side), x, y));
     check(VecAXPBY(y, update.input, update.product, x));

@@ -61,9 +61,9 @@ void BlockExchange::start(Index step, const BlockLocator& local) {
   for (Index i = arriving.begin; i < arriving.end; ++i) {
     Message& message = receives_[i];
     const bool is_near = shared_->reaches(message.rank);
-    MPI_Irecv(is_near ? static_cast<void*>(&message.slot) : buffer_for(step, i - arriving.begin),
-              is_near ? sizeof(int) : block_bytes_, MPI_BYTE, message.rank, message.tag, comm_,
-              &requests.emplace_back());
+    check_mpi(MPI_Irecv(is_near ? static_cast<void*>(&message.slot) : buffer_for(step, i - arriving.begin),
+                        is_near ? sizeof(int) : block_bytes_, MPI_BYTE, message.rank, message.tag, comm_,
+                        &requests.emplace_back()));
   }
   const IndexRange leaving = of_step(sends_, step);
   for (Index i = leaving.begin; i < leaving.end; ++i) {
@@ -71,14 +71,15 @@ void BlockExchange::start(Index step, const BlockLocator& local) {
     const void* block = local(message.local_block);
     const bool is_near = shared_->reaches(message.rank);
     if (is_near) shared_->write(message.slot, block, block_bytes_, message.rank, earlier_steps_ + step);
-    MPI_Isend(is_near ? &message.slot : block, is_near ? sizeof(int) : block_bytes_, MPI_BYTE, message.rank,
-              message.tag, comm_, &requests.emplace_back());
+    check_mpi(MPI_Isend(is_near ? &message.slot : block, is_near ? sizeof(int) : block_bytes_, MPI_BYTE,
+                        message.rank, message.tag, comm_, &requests.emplace_back()));
   }
 }
 
 void BlockExchange::finish(Index step) {
   std::vector<MPI_Request>& requests = requests_[step % 2];
-  if (!requests.empty()) MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+  if (!requests.empty())
+    check_mpi(MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE));
   requests.clear();
   std::atomic_thread_fence(std::memory_order_acquire);
 }

@@ -3,9 +3,27 @@
 #include <cmath>
 #include <limits>
 
+#include "petsc/log.hpp"
+#include "sisq/generator/assembled.hpp"
 #include "sisq/petsc/collective.hpp"
 
 namespace sisq {
+namespace {
+
+/// As PETSc counts them for a stored matrix: a product and a sum for each entry of this rank's rows.
+double flops_of_pass(const Generator& generator) {
+  const ClassRates& rates = generator.rates();
+  double entries_per_row = 1;
+  for (int c = 0; c < rates.count(); ++c) entries_per_row += 2.0 * rates.size(c) / (rates.size(c) + 1);
+  return 2 * entries_per_row * static_cast<double>(generator.owned().size());
+}
+
+/// PETSc counts the products with an assembled matrix itself.
+double flops_beside_petsc(const Generator& generator) {
+  return dynamic_cast<const AssembledGenerator*>(&generator) != nullptr ? 0 : flops_of_pass(generator);
+}
+
+}  // namespace
 
 void check_index_range(double states, int ranks, Precision precision) {
   if (states > static_cast<double>(std::numeric_limits<PetscInt>::max())) {
@@ -37,6 +55,7 @@ double Generator::sweep(const Equations& equations, Vec x, bool measure) const {
     if (vector != nullptr) check_vector(vector);
   }
   applies_ += 2;
+  const LoggedEvent logged(LogEvent::sweep, 2 * flops_of_pass(*this));
   // Two passes the same way change the entries alike, so one is measured for both.
   const bool is_symmetric = equations.relaxation == 1;
   const Spread first = sweep_pass(equations, is_symmetric, measure && is_symmetric, x);
@@ -49,12 +68,14 @@ void Generator::apply(Side side, Vec x, Vec y, Update update, Census* census_of_
   check_vector(x);
   check_vector(y);
   ++applies_;
+  const LoggedEvent logged(LogEvent::apply, flops_beside_petsc(*this));
   apply_pass(side, x, y, update, census_of_x);
 }
 
 void Generator::apply_in_place(Side side, Vec x, Update update, Census* census_of_x) const {
   check_vector(x);
   ++applies_;
+  const LoggedEvent logged(LogEvent::apply, flops_beside_petsc(*this));
   apply_pass(side, x, x, {update.product, update.input + update.output, 0}, census_of_x);
 }
 

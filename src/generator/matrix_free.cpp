@@ -41,7 +41,7 @@ void MatrixFreeGenerator::Passes::apply(Side side, const ReadEntries& x, const W
 MatrixFreeGenerator::MatrixFreeGenerator(MPI_Comm comm, const Model& model, NodeClasses classes,
                                          CacheSizes cache, Precision precision)
     : Generator(comm, model, std::make_shared<ProductSpace>(std::move(classes)), precision),
-      passes_(std::make_unique<Passes>(*this, cache)) {}
+      passes_(std::make_shared<Passes>(*this, cache)) {}
 
 MatrixFreeGenerator::~MatrixFreeGenerator() = default;
 
@@ -73,10 +73,15 @@ Mat MatrixFreeGenerator::matrix(Side side) const {
   Owned<Mat>& shell = shells_[static_cast<int>(side)];
   if (shell != nullptr) return shell;
   const Side other = side == Side::forward ? Side::backward : Side::forward;
+  // A duplicate or a solver may keep the matrix for longer than the generator lives.
+  const auto generator = [this, passes = std::weak_ptr(passes_)] {
+    if (passes.expired()) throw BadInput("this matrix has outlived its generator");
+    return this;
+  };
   return shell = shell_matrix(comm(), owned().size(),
-                              {.multiply = [this, side](Vec x, Vec y) { apply(side, x, y); },
-                               .multiply_transposed = [this, other](Vec x, Vec y) { apply(other, x, y); },
-                               .diagonal = [this](Vec result) { diagonal(result); }});
+                              {.multiply = [=](Vec x, Vec y) { generator()->apply(side, x, y); },
+                               .multiply_transposed = [=](Vec x, Vec y) { generator()->apply(other, x, y); },
+                               .diagonal = [=](Vec result) { generator()->diagonal(result); }});
 }
 
 void MatrixFreeGenerator::apply_pass(Side side, Vec input, Vec output, Update update,

@@ -1,12 +1,26 @@
 #include "generator/sparse_rows.hpp"
 
+#include <petsc/private/petscimpl.h>
+
+#include "petsc/log.hpp"
 #include "sisq/io/progress.hpp"
 #include "sisq/petsc/aligned_array.hpp"
 #include "sisq/petsc/collective.hpp"
 
 namespace sisq {
+namespace {
+
+/// PETSc raises this with each change of the entries.
+PetscObjectState state_of(Mat matrix) {
+  PetscObjectState state = 0;
+  check(PetscObjectStateGet(reinterpret_cast<PetscObject>(matrix), &state));
+  return state;
+}
+
+}  // namespace
 
 SparseRows::SparseRows(const Generator& generator, Side side) {
+  const LoggedEvent logged(LogEvent::assemble);
   fail_together(generator.comm(), [&] { fill(generator, side); });
   const auto rows = static_cast<PetscInt>(generator.owned().size());
   if (rank_count(generator.comm()) == 1) {
@@ -18,6 +32,12 @@ SparseRows::SparseRows(const Generator& generator, Side side) {
                                          outside_.starts.data(), outside_.columns.data(),
                                          outside_.values.data(), matrix_.put()));
   }
+  assembled_state_ = state_of(matrix_);
+}
+
+void SparseRows::require_unchanged() const {
+  if (state_of(matrix_) != assembled_state_)
+    throw BadInput("the generator's own matrix has been changed; shift or scale a MatDuplicate() of it");
 }
 
 void SparseRows::fill(const Generator& generator, Side side) {

@@ -15,6 +15,9 @@ class SparseRows {
 
   Mat matrix() const { return matrix_; }
 
+  /// Throws BadInput if the caller of matrix() has changed it.
+  void require_unchanged() const;
+
   struct Part {
     std::vector<PetscInt> starts{0};
     std::vector<PetscInt> columns;
@@ -30,6 +33,7 @@ class SparseRows {
   Part outside_;  ///< PETSc numbers these by their places among the ghosts.
 
   Owned<Mat> matrix_;
+  PetscObjectState assembled_state_ = 0;
 };
 
 }  // namespace sisq

@@ -6,7 +6,9 @@
 #include <cmath>
 
 #include "graph/perron_bisection.hpp"
+#include "petsc/quiet_errors.hpp"
 #include "sisq/graph/components.hpp"
+#include "sisq/petsc/options_prefix.hpp"
 #include "sisq/petsc/shell_matrix.hpp"
 
 namespace sisq {
@@ -47,7 +49,7 @@ std::optional<double> perron_root_by_eps(const ContactGraph& graph, int restarts
       shell_matrix(PETSC_COMM_SELF, size, {.multiply = [&](Vec x, Vec y) { multiply(graph, x, y); }});
   Owned<EPS> solver;
   check(EPSCreate(PETSC_COMM_SELF, solver.put()));
-  check(EPSSetOptionsPrefix(solver, "graph_"));
+  check(EPSSetOptionsPrefix(solver, (options_prefix() + "graph_").c_str()));
   if (size <= largest_dense) {
     Owned<Mat> dense;
     check(MatComputeOperator(matrix, MATDENSE, dense.put()));
@@ -60,11 +62,17 @@ std::optional<double> perron_root_by_eps(const ContactGraph& graph, int restarts
     check(EPSSetInitialSpace(solver, 1, &guess));
   }
   check(EPSSetOperators(solver, matrix, nullptr));
+  // The error of a symmetric matrix's eigenvalue goes with the square of the residual.
+  const double residual = graph.directed() ? 1e-13 : 1e-9;
+  check(EPSSetTolerances(solver, residual, restarts));
+  check(EPSSetFromOptions(solver));
+  // The radius comes without an error, so no option may loosen it or change the question.
+  PetscInt given_restarts = 0;
+  check(EPSGetTolerances(solver, nullptr, &given_restarts));
+  check(EPSSetTolerances(solver, residual, given_restarts));
   check(EPSSetProblemType(solver, graph.directed() ? EPS_NHEP : EPS_HEP));
   check(EPSSetWhichEigenpairs(solver, EPS_LARGEST_REAL));
-  // The error of a symmetric matrix's eigenvalue goes with the square of the residual.
-  check(EPSSetTolerances(solver, graph.directed() ? 1e-13 : 1e-9, restarts));
-  check(EPSSetFromOptions(solver));
+  check(EPSSetConvergenceTest(solver, EPS_CONV_REL));
   check(EPSSolve(solver));
   PetscInt found = 0;
   check(EPSGetConverged(solver, &found));
@@ -99,6 +107,7 @@ double connected_radius(const ContactGraph& graph) {
 }  // namespace
 
 double spectral_radius(const ContactGraph& graph) {
+  const QuietErrors quiet;
   if (!graph.directed()) return connected_radius(graph);
   // The eigenvalues of a reducible matrix can be defective, and then a solver loses most of their digits.
   double radius = 0;

@@ -1,6 +1,8 @@
 // A neighbourhood is summed up as Σ hash(node) · hash(weight), in and out, in 128 bits.
+#include <algorithm>
 #include <bit>
 #include <boost/property_map/property_map.hpp>
+#include <tuple>
 // Its disjoint sets use the above without including it.
 #include <boost/pending/disjoint_sets.hpp>
 #include <map>

@@ -5,9 +5,12 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <cstring>
 #include <filesystem>
+#include <map>
+#include <mutex>
 
+#include "io/unfinished_files.hpp"
+#include "io/write_failure.hpp"
 #include "sisq/io/text.hpp"
 #include "sisq/petsc/error.hpp"
 
@@ -15,6 +18,13 @@ namespace sisq {
 namespace {
 
 namespace fs = std::filesystem;
+
+std::mutex unfinished_mutex;
+
+std::map<const AtomicFile*, std::string>& unfinished_paths() {
+  static std::map<const AtomicFile*, std::string> paths;
+  return paths;
+}
 
 /// /dev/stdout may lead to a regular file, which the shell holds open and a rename would cut off.
 bool is_stream(const std::string& path) {
@@ -47,11 +57,15 @@ AtomicFile::AtomicFile(const std::string& path) : given_path_(path), final_path_
   descriptor_ = open(working_path_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666);
   if (descriptor_ < 0) fail();
   if (exists) fchmod(descriptor_, earlier.st_mode & 0777);
+  const std::scoped_lock lock(unfinished_mutex);
+  unfinished_paths()[this] = working_path_;
 }
 
 AtomicFile::~AtomicFile() {
   close(descriptor_);
   if (working_path_ != final_path_) unlink(working_path_.c_str());
+  const std::scoped_lock lock(unfinished_mutex);
+  unfinished_paths().erase(this);
 }
 
 void AtomicFile::write(std::string_view bytes) {
@@ -68,11 +82,11 @@ void AtomicFile::commit() {
   working_path_ = final_path_;
 }
 
-void AtomicFile::fail() const {
-  const int cause = errno;
-  const bool full = cause == ENOSPC || cause == EDQUOT || cause == EFBIG;
-  throw_error(full ? Status::limit_exceeded : Status::bad_input,
-              concat("cannot write ", in_quotes(given_path_), ": ", std::strerror(cause)));
+void AtomicFile::fail() const { throw_write_failure(given_path_, errno); }
+
+void remove_unfinished_files() {
+  const std::scoped_lock lock(unfinished_mutex);
+  for (const auto& [file, path] : unfinished_paths()) unlink(path.c_str());
 }
 
 void check_writable(const std::string& path, double bytes) {

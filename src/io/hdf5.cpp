@@ -2,6 +2,7 @@
 #include <hdf5.h>
 
 #include <algorithm>
+#include <bit>
 #include <cerrno>
 #include <cstring>
 #include <utility>
@@ -87,6 +88,13 @@ class Hdf5Writer : public ArrayWriter {
     written_ += values.size();
   }
 
+  std::optional<RawPlace> raw_place() override {
+    expect(H5Fflush(file_, H5F_SCOPE_LOCAL));
+    const haddr_t offset = H5Dget_offset(state_);
+    if (offset == HADDR_UNDEF || std::endian::native != std::endian::little) return {};
+    return RawPlace{target_.working_path(), static_cast<std::int64_t>(offset)};
+  }
+
   void commit() override {
     expect(H5Dclose(state_.release()));
     expect(H5Fclose(file_.release()));
@@ -104,7 +112,10 @@ class Hdf5Writer : public ArrayWriter {
   }
 
   Id create_dataset(const char* name, hid_t type, hsize_t size) const {
-    return Id(H5Dcreate2(file_, name, type, line_space(size), H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
+    // So that the values have their place before they are written.
+    const Id creation(H5Pcreate(H5P_DATASET_CREATE));
+    H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY);
+    return Id(H5Dcreate2(file_, name, type, line_space(size), H5P_DEFAULT, creation, H5P_DEFAULT));
   }
 
   void write_attribute(const char* name, hid_t type, const void* value) const {

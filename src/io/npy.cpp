@@ -1,5 +1,7 @@
 // One vector in NumPy's .npy format.
+#include <algorithm>
 #include <bit>
+#include <filesystem>
 #include <fstream>
 
 #include "io/array_formats.hpp"
@@ -14,11 +16,14 @@ namespace {
 
 static_assert(std::endian::native == std::endian::little, "values are stored as they lie in memory");
 
+/// The format wants the values to begin at a multiple of 64.
+constexpr int written_data_offset = 128;
+constexpr char header_length = written_data_offset - 10;
+
 class NpyWriter : public ArrayWriter {
  public:
   NpyWriter(const std::string& path, std::int64_t size, std::vector<std::string> labels, Precision precision)
       : path_(path), labels_(std::move(labels)), file_(path), precision_(precision) {
-    constexpr char header_length = 118;  // With the ten bytes before it, a multiple of 64.
     std::string header = concat("{'descr': '<f", entry_bytes(precision),
                                 "', 'fortran_order': False, 'shape': (", size, ",), }");
     header.resize(header_length - 1, ' ');
@@ -30,6 +35,11 @@ class NpyWriter : public ArrayWriter {
       return file_.write({reinterpret_cast<const char*>(values.data()), values.size_bytes()});
     const std::vector<float> singles(values.begin(), values.end());
     file_.write({reinterpret_cast<const char*>(singles.data()), singles.size() * sizeof(float)});
+  }
+
+  std::optional<RawPlace> raw_place() override {
+    if (!std::filesystem::is_regular_file(file_.working_path())) return {};
+    return RawPlace{file_.working_path(), written_data_offset};
   }
 
   void commit() override {

@@ -1,5 +1,7 @@
 #include "io/npy_header.hpp"
 
+#include <algorithm>
+
 #include "sisq/io/text.hpp"
 #include "sisq/petsc/error.hpp"
 

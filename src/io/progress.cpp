@@ -1,36 +1,96 @@
 #include "sisq/io/progress.hpp"
 
-#include <algorithm>
+#include <unistd.h>
 
+#include <algorithm>
+#include <atomic>
+#include <iostream>
+#include <optional>
+
+#include "io/job_progress.hpp"
 #include "sisq/io/text.hpp"
+#include "sisq/petsc/error.hpp"
 
 namespace sisq {
 namespace {
 
+/// A terminal's one line is rewritten this often, in seconds.
+constexpr double terminal_interval = 0.5;
+/// A log gets a new line at growing intervals, of at most this many times the first delay.
+constexpr double longest_interval = 24;
+/// Nothing that is still running is called done.
+constexpr double largest_fraction = 0.99;
+
+constexpr std::string_view wipe_line = "\r\033[K";
+
+struct JobClock {
+  std::size_t done = 0;
+  std::size_t count = 1;
+  Stopwatch watch = {};
+  double next_report = 0;
+};
+
 std::ostream* progress_stream = nullptr;
 double progress_delay = 0;
+bool is_on_terminal = false;
+std::atomic<bool> line_is_shown = false;
+std::optional<JobClock> job_clock;
+
+bool is_due(double elapsed, double& next_report) {
+  if (progress_stream == nullptr || elapsed < next_report) return false;
+  next_report =
+      elapsed + (is_on_terminal ? terminal_interval
+                                : std::clamp(elapsed / 2, progress_delay, longest_interval * progress_delay));
+  return true;
+}
+
+void print_progress(const std::string& task, double elapsed, double fraction) {
+  std::string line = concat(task, ": ", format_duration(elapsed), " so far");
+  if (fraction > 0) {
+    fraction = std::min(fraction, largest_fraction);
+    line += concat(", ", static_cast<int>(100 * fraction), "% done, about ",
+                   format_duration(elapsed * (1 - fraction) / fraction), " remaining");
+  }
+  *progress_stream << (is_on_terminal ? concat(wipe_line, line) : line + '\n') << std::flush;
+  line_is_shown = is_on_terminal;
+}
+
+void report_job(JobClock& job, const std::string& task, double fraction_of_run) {
+  const double elapsed = job.watch.seconds();
+  if (job.done == job.count || !is_due(elapsed, job.next_report)) return;
+  print_progress(
+      concat("run ", job.done + 1, " of ", job.count, task.empty() ? "" : " (" + task + ")"), elapsed,
+      (static_cast<double>(job.done) + std::min(fraction_of_run, 1.0)) / static_cast<double>(job.count));
+}
 
 }  // namespace
 
 void show_progress(std::ostream* stream, double delay) {
   progress_stream = stream;
   progress_delay = delay;
+  is_on_terminal = stream == &std::cerr && isatty(STDERR_FILENO) != 0;
+  job_clock.reset();
+}
+
+void report_runs_done(std::size_t done, std::size_t count) {
+  if (count == 1) return;
+  JobClock& job =
+      job_clock ? *job_clock : job_clock.emplace(JobClock{.count = count, .next_report = progress_delay});
+  job.done = done;
+  report_job(job, "", 0);
+}
+
+void clear_progress_line() {
+  if (line_is_shown.exchange(false)) *progress_stream << wipe_line << std::flush;
 }
 
 Progress::Progress(std::string task) : task_(std::move(task)), next_report_(progress_delay) {}
 
 void Progress::report(double fraction) {
   if (progress_stream == nullptr) return;
-  const double elapsed = watch_.seconds();
-  if (elapsed < next_report_) return;
-  next_report_ = elapsed + std::clamp(elapsed / 2, progress_delay, 24 * progress_delay);
-  *progress_stream << task_ << ": " << format_duration(elapsed) << " so far";
-  if (fraction > 0) {
-    fraction = std::min(fraction, 0.99);
-    *progress_stream << ", " << static_cast<int>(100 * fraction) << "% done, about "
-                     << format_duration(elapsed * (1 - fraction) / fraction) << " remaining";
-  }
-  *progress_stream << std::endl;
+  if (job_clock) return report_job(*job_clock, task_, fraction);
+  if (const double elapsed = watch_.seconds(); is_due(elapsed, next_report_))
+    print_progress(task_, elapsed, fraction);
 }
 
 }  // namespace sisq

@@ -7,6 +7,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "io/close_match.hpp"
+
 namespace sisq {
 namespace {
 
@@ -119,6 +121,27 @@ std::string in_quotes(std::string_view text) {
     shown += std::iscntrl(static_cast<unsigned char>(letter)) != 0 ? '?' : letter;
   }
   return shown + (text.size() > longest ? "...'" : "'");
+}
+
+std::optional<std::string> close_match(std::string_view word, const std::vector<std::string>& candidates) {
+  const std::string typed = lower_case(word.substr(0, 100));
+  // Two letters that changed places count as two edits, and are the commonest slip.
+  for (const std::string& candidate : candidates) {
+    if (std::ranges::is_permutation(typed, candidate) && edit_distance(typed, candidate) <= 2)
+      return candidate;
+  }
+  constexpr std::size_t letters_per_slip = 4;
+  const std::string best = nearest(typed, candidates);
+  if (!best.empty() &&
+      edit_distance(typed, lower_case(best)) <= std::max<std::size_t>(1, typed.size() / letters_per_slip))
+    return best;
+  constexpr std::size_t shortest_stem = 4;
+  for (const std::string& candidate : candidates) {
+    if (std::min(typed.size(), candidate.size()) >= shortest_stem &&
+        (candidate.starts_with(typed) || typed.starts_with(candidate)))
+      return candidate;
+  }
+  return {};
 }
 
 std::string nearest(std::string_view word, const std::vector<std::string>& candidates) {

@@ -2,6 +2,10 @@
 
 #include <boost/math/special_functions/gamma.hpp>
 
+#include <algorithm>
+#include <array>
+#include <cmath>
+
 #include "sisq/io/text.hpp"
 #include "sisq/petsc/error.hpp"
 

@@ -11,7 +11,7 @@ namespace {
 constexpr std::size_t longest_message = std::size_t{1} << 27;  // MPI counts are 32-bit.
 
 double reduce(MPI_Comm comm, double value, MPI_Op operation) {
-  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, operation, comm);
+  check_mpi(MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, operation, comm));
   return value;
 }
 
@@ -19,20 +19,20 @@ double reduce(MPI_Comm comm, double value, MPI_Op operation) {
 
 int rank_of(MPI_Comm comm) {
   int rank = 0;
-  MPI_Comm_rank(comm, &rank);
+  check_mpi(MPI_Comm_rank(comm, &rank));
   return rank;
 }
 
 int rank_count(MPI_Comm comm) {
   int count = 0;
-  MPI_Comm_size(comm, &count);
+  check_mpi(MPI_Comm_size(comm, &count));
   return count;
 }
 
 void sum_over_ranks(MPI_Comm comm, std::span<double> values) {
   for (std::size_t done = 0; done < values.size(); done += longest_message) {
     const int count = static_cast<int>(std::min(longest_message, values.size() - done));
-    MPI_Allreduce(MPI_IN_PLACE, values.data() + done, count, MPI_DOUBLE, MPI_SUM, comm);
+    check_mpi(MPI_Allreduce(MPI_IN_PLACE, values.data() + done, count, MPI_DOUBLE, MPI_SUM, comm));
   }
 }
 
@@ -42,11 +42,11 @@ double min_over_ranks(MPI_Comm comm, double value) { return reduce(comm, value, 
 
 void broadcast(MPI_Comm comm, std::string& text, int root) {
   std::uint64_t size = text.size();
-  MPI_Bcast(&size, 1, MPI_UINT64_T, root, comm);
+  check_mpi(MPI_Bcast(&size, 1, MPI_UINT64_T, root, comm));
   text.resize(size);
   for (std::size_t done = 0; done < text.size(); done += longest_message) {
     const int count = static_cast<int>(std::min(longest_message, text.size() - done));
-    MPI_Bcast(text.data() + done, count, MPI_CHAR, root, comm);
+    check_mpi(MPI_Bcast(text.data() + done, count, MPI_CHAR, root, comm));
   }
 }
 
@@ -63,9 +63,9 @@ void fail_together(MPI_Comm comm, const std::function<void()>& work) {
     status = static_cast<int>(error.status());
     message = error.what();
   }
-  MPI_Allreduce(MPI_IN_PLACE, &first_failed, 1, MPI_INT, MPI_MIN, comm);
+  check_mpi(MPI_Allreduce(MPI_IN_PLACE, &first_failed, 1, MPI_INT, MPI_MIN, comm));
   if (first_failed == nobody) return;
-  MPI_Bcast(&status, 1, MPI_INT, first_failed, comm);
+  check_mpi(MPI_Bcast(&status, 1, MPI_INT, first_failed, comm));
   broadcast(comm, message, first_failed);
   throw_error(static_cast<Status>(status), message);
 }

@@ -1,9 +1,12 @@
 #include "sisq/petsc/error.hpp"
 
-#include <petscsys.h>
+#include <slepcsys.h>
 
+#include <array>
 #include <new>
 #include <utility>
+
+#include "petsc/quiet_errors.hpp"
 
 namespace sisq {
 namespace {
@@ -11,10 +14,29 @@ namespace {
 thread_local std::exception_ptr deferred;
 thread_local std::string petsc_message;
 
+/// The QuietErrors that live.
+thread_local int quiet_scopes = 0;
+
 PetscErrorCode keep_message(MPI_Comm /*comm*/, int /*line*/, const char* /*function*/, const char* /*file*/,
                             PetscErrorCode code, PetscErrorType type, const char* message,
                             void* /*context*/) {
-  if (type == PETSC_ERROR_INITIAL && message != nullptr) petsc_message = message;
+  if (type != PETSC_ERROR_INITIAL) return code;
+  petsc_message = message != nullptr ? message : "";
+  deferred = nullptr;
+  return code;
+}
+
+/// PETSc's own handler prints only the first message of a process, and ends all ranks but the first, which
+/// could then not catch what check() throws.
+PetscErrorCode keep_and_print(MPI_Comm comm, int line, const char* function, const char* file,
+                              PetscErrorCode code, PetscErrorType type, const char* message, void* context) {
+  (void)keep_message(comm, line, function, file, code, type, message, context);
+  int rank = 0;
+  if (comm != PETSC_COMM_SELF) MPI_Comm_rank(comm, &rank);
+  if (quiet_scopes > 0 || rank != 0) return code;
+  if (type == PETSC_ERROR_INITIAL)
+    (void)(*PetscErrorPrintf)("%s (code %d)\n", petsc_message.c_str(), static_cast<int>(code));
+  (void)(*PetscErrorPrintf)("  in %s() at %s:%d\n", function, file, line);
   return code;
 }
 
@@ -79,9 +101,41 @@ void check(int code) {
 
 void silence_petsc_errors() { check(PetscPushErrorHandler(keep_message, nullptr)); }
 
+void check_mpi(int code) {
+  if (code == MPI_SUCCESS) return;
+  std::array<char, MPI_MAX_ERROR_STRING> text{};
+  int length = 0;
+  MPI_Error_string(code, text.data(), &length);
+  throw Error(Status::internal, concat("MPI failed: ", text.data(),
+                                       "; check the MPI installation and the network, or run on one rank"));
+}
+
+QuietErrors::QuietErrors() {
+  silence_petsc_errors();
+  ++quiet_scopes;
+}
+
+QuietErrors::~QuietErrors() {
+  --quiet_scopes;
+  (void)PetscPopErrorHandler();
+}
+
+void start_slepc(int& argc, char**& argv) {
+  check(PetscPushErrorHandler(keep_and_print, nullptr));
+  // A handler that the options choose goes on top, so none can be pushed for this call alone.
+  ++quiet_scopes;
+  const int code = SlepcInitialize(&argc, &argv, nullptr, nullptr);
+  --quiet_scopes;
+  check(code);
+}
+
 int defer_exception() {
-  deferred = std::current_exception();
-  return PETSC_ERR_LIB;
+  const std::exception_ptr exception = std::current_exception();
+  // A program that calls PETSc without check() learns the cause from PETSc.
+  const int code = PetscError(PETSC_COMM_SELF, __LINE__, "sisq", __FILE__, PETSC_ERR_LIB, PETSC_ERROR_INITIAL,
+                              "%s", describe(exception).what());
+  deferred = exception;
+  return code;
 }
 
 }  // namespace sisq

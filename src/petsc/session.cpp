@@ -5,6 +5,7 @@
 
 #include <cstdlib>
 
+#include "petsc/quiet_errors.hpp"
 #include "sisq/petsc/error.hpp"
 
 namespace sisq {
@@ -31,20 +32,21 @@ void Session::start_mpi(int& argc, char**& argv) {
     setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);
   }
-  MPI_Init(&argc, &argv);
+  // Other threads may run, but never call MPI.
+  int provided = 0;
+  check_mpi(MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided));
 }
 
 Session::Session(int& argc, char**& argv) {
   int mpi_running = 0;
-  MPI_Initialized(&mpi_running);
+  check_mpi(MPI_Initialized(&mpi_running));
   owns_mpi_ = mpi_running == 0;
   if (owns_mpi_) start_mpi(argc, argv);
 
   PetscBool slepc_running = PETSC_FALSE;
   check(SlepcInitialized(&slepc_running));
   if (slepc_running) return;
-  silence_petsc_errors();
-  check(SlepcInitialize(&argc, &argv, nullptr, nullptr));
+  start_slepc(argc, argv);
   owns_slepc_ = true;
   check(PetscPopSignalHandler());
   keep_blas_to_one_thread();

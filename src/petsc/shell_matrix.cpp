@@ -1,6 +1,6 @@
 #include "sisq/petsc/shell_matrix.hpp"
 
-#include <memory>
+#include "petsc/attach.hpp"
 
 namespace sisq {
 namespace {
@@ -31,26 +31,37 @@ PetscErrorCode norm(Mat matrix, NormType /*type*/, PetscReal* result) {
   return with_operations(matrix, [&](auto& operations) { *result = operations.norm(); });
 }
 
-PetscErrorCode destroy(Mat matrix) {
-  return with_operations(matrix, [](auto& operations) { delete &operations; });
+constexpr const char* owner_name = "sisq operations";
+
+/// PETSc copies a shell's shifts and scales, and leaves its context to this. The copy shares the operations.
+PetscErrorCode share_operations(Mat matrix, Mat copy, MatStructure /*structure*/) {
+  return with_operations(matrix, [&](auto& operations) {
+    PetscObject owner = nullptr;
+    check(PetscObjectQuery(reinterpret_cast<PetscObject>(matrix), owner_name, &owner));
+    check(PetscObjectCompose(reinterpret_cast<PetscObject>(copy), owner_name, owner));
+    check(MatShellSetContext(copy, &operations));
+  });
 }
 
 }  // namespace
 
 Owned<Mat> shell_matrix(MPI_Comm comm, Index local_size, ShellOperations operations) {
   auto context = std::make_unique<ShellOperations>(std::move(operations));
+  const ShellOperations& kept = *context;
   Owned<Mat> matrix;
   check(MatCreateShell(comm, local_size, local_size, PETSC_DETERMINE, PETSC_DETERMINE, context.get(),
                        matrix.put()));
+  attach(matrix.object(), owner_name, std::move(context));
   const auto offer = [&](MatOperation name, auto* function) {
     check(MatShellSetOperation(matrix, name, reinterpret_cast<void (*)()>(function)));
   };
-  offer(MATOP_DESTROY, destroy);
-  const ShellOperations& kept = *context.release();
+  offer(MATOP_COPY, share_operations);
   offer(MATOP_MULT, multiply);
   if (kept.multiply_transposed) offer(MATOP_MULT_TRANSPOSE, multiply_transposed);
   if (kept.diagonal) offer(MATOP_GET_DIAGONAL, diagonal);
   if (kept.norm) offer(MATOP_NORM, norm);
+  // PETSc would not carry a shift or a scale into the norm, so it must refuse them.
+  if (kept.norm) check(MatShellSetManageScalingShifts(matrix));
   return matrix;
 }
 

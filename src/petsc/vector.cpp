@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <memory>
 
+#include "petsc/attach.hpp"
 #include "sisq/petsc/aligned_array.hpp"
 #include "sisq/petsc/collective.hpp"
 #include "sisq/petsc/precision.hpp"
@@ -12,25 +13,6 @@ namespace sisq {
 static_assert(std::is_same_v<PetscScalar, double>, "sisq needs a PETSc with real, double-precision scalars");
 
 namespace {
-
-/// Frees `array` when `vector` is destroyed.
-void attach(const Owned<Vec>& vector, std::unique_ptr<AlignedArray> array) {
-  Owned<PetscContainer> container;
-  check(PetscContainerCreate(PETSC_COMM_SELF, container.put()));
-#if PETSC_VERSION_GE(3, 23, 0)
-  check(PetscContainerSetCtxDestroy(container, [](auto address) {
-    delete *reinterpret_cast<AlignedArray**>(address);
-    return PETSC_SUCCESS;
-  }));
-#else
-  check(PetscContainerSetUserDestroy(container, [](void* pointer) {
-    delete static_cast<AlignedArray*>(pointer);
-    return PetscErrorCode{};
-  }));
-#endif
-  check(PetscContainerSetPointer(container, array.release()));
-  check(PetscObjectCompose(vector.object(), "sisq_array", container.object()));
-}
 
 PetscErrorCode duplicate(Vec model, Vec* copy) {
   return static_cast<PetscErrorCode>(
@@ -53,7 +35,7 @@ Owned<Vec> create_vector(MPI_Comm comm, Index local_size) {
   } else {
     check(VecCreateMPIWithArray(comm, 1, local_size, PETSC_DECIDE, array->data(), vector.put()));
   }
-  attach(vector, std::move(array));
+  attach(vector.object(), "sisq_array", std::move(array));
   check(VecSetOperation(vector, VECOP_DUPLICATE, reinterpret_cast<void (*)()>(duplicate)));
   return vector;
 }

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <tuple>
 
 #include "graph/sort_by_source.hpp"
 #include "read/graph_builder.hpp"

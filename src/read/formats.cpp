@@ -1,6 +1,7 @@
 #include "read/formats.hpp"
 
 #include <algorithm>
+#include <array>
 #include <filesystem>
 
 #include "read/readers.hpp"

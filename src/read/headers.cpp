@@ -1,5 +1,6 @@
 // What the names of a table's columns say.
 #include <algorithm>
+#include <tuple>
 
 #include "read/tables.hpp"
 

@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/close_match.hpp"
 #include "io/expansion.hpp"
+#include "petsc/log.hpp"
 #include "sisq/graph/families.hpp"
 #include "sisq/petsc/collective.hpp"
 #include "sisq/petsc/error.hpp"
@@ -66,6 +68,24 @@ constexpr Family families[] = {
 
 std::string_view name_in(std::string_view source) { return source.substr(0, source.find(':')); }
 
+std::string advice_for_family(std::string_view name) {
+  constexpr std::pair<std::string_view, std::string_view> synonyms[] = {
+      {"cycle", "ring"},         {"circle", "ring"},   {"line", "path"},         {"chain", "path"},
+      {"clique", "complete"},    {"full", "complete"}, {"k", "complete"},        {"lattice", "grid"},
+      {"cube", "hypercube"},     {"gnp", "er"},        {"erdos_renyi", "er"},    {"random", "er"},
+      {"barabasi_albert", "ba"}, {"scale_free", "ba"}, {"watts_strogatz", "ws"}, {"small_world", "ws"},
+      {"zachary", "karate"}};
+  std::vector<std::string> known;
+  for (const Family& family : families) known.emplace_back(name_in(family.form));
+  for (const auto& synonym : synonyms) known.emplace_back(synonym.first);
+  std::string meant = close_match(name, known).value_or("");
+  for (const auto& [synonym, ours] : synonyms) meant = meant == synonym ? ours : meant;
+  for (const Family& family : families) {
+    if (name_in(family.form) == meant) return concat("the nearest family is ", family.form);
+  }
+  return "the families are " + join(graph_families(), " ");
+}
+
 std::vector<std::string_view> arguments_in(std::string_view source, const Family& family) {
   if (source == name_in(source)) return {};
   return split(source.substr(source.find(':') + 1), family.form.ends_with("RxC") ? 'x' : ',');
@@ -97,6 +117,7 @@ std::vector<std::string> graph_families() {
 }
 
 ContactGraph load_graph(MPI_Comm comm, const std::string& source, const GraphOptions& options, Notes* notes) {
+  const LoggedEvent logged(LogEvent::read_graph);
   Notes unread;
   Notes& kept = notes != nullptr ? *notes : unread;
   const bool is_file =
@@ -110,8 +131,8 @@ ContactGraph load_graph(MPI_Comm comm, const std::string& source, const GraphOpt
   }
   if (!is_file && source != "-" && source.find('/') == std::string::npos &&
       name_in(name).find('.') == std::string::npos) {
-    throw BadInput("the graph ", in_quotes(source), " is neither a file nor a family; the nearest family is ",
-                   nearest(source, graph_families()));
+    throw BadInput("the graph ", in_quotes(source), " is neither a file nor a family; ",
+                   advice_for_family(name_in(name)));
   }
   return read_graph_bytes(name_of_input(source), read_file_bytes(comm, source), options, kept);
 }

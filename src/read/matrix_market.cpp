@@ -1,3 +1,5 @@
+#include <tuple>
+
 #include "read/tables.hpp"
 
 namespace sisq {

@@ -3,6 +3,7 @@
 #include <bit>
 #include <cstring>
 #include <map>
+#include <tuple>
 
 #include "io/npy_header.hpp"
 #include "read/matrix_entries.hpp"

@@ -1,6 +1,7 @@
 #include "read/tables.hpp"
 
 #include <algorithm>
+#include <array>
 #include <map>
 
 #include "read/readers.hpp"

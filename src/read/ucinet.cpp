@@ -2,6 +2,7 @@
 // links.
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
 #include "read/matrix_entries.hpp"
 #include "read/readers.hpp"

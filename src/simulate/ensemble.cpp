@@ -1,7 +1,9 @@
 #include "sisq/simulate/ensemble.hpp"
 
+#include <algorithm>
 #include <numeric>
 
+#include "petsc/log.hpp"
 #include "sisq/io/progress.hpp"
 #include "sisq/petsc/collective.hpp"
 #include "sisq/space/state_file.hpp"
@@ -61,6 +63,7 @@ Epidemic& Ensemble::begin(Index run, int copy, const Start& start) {
 
 void Ensemble::for_each_batch(const std::function<std::vector<double>(IndexRange)>& simulate,
                               const std::function<void(std::vector<double>&)>& collect) {
+  const LoggedEvent logged(LogEvent::simulate);
   // The batches do not depend on the ranks, and so neither does the order of any sum.
   const int batches = static_cast<int>(std::min(runs_, std::clamp<Index>(runs_ / 1000, 96, 4096)));
   const int rank = rank_of(comm_);
@@ -74,9 +77,9 @@ void Ensemble::for_each_batch(const std::function<std::vector<double>(IndexRange
     for (int owner = 0; owner < std::min(ranks, batches - first); ++owner) {
       std::vector<double> numbers = owner == rank ? std::exchange(own, {}) : std::vector<double>();
       int size = static_cast<int>(numbers.size());
-      MPI_Bcast(&size, 1, MPI_INT, owner, comm_);
+      check_mpi(MPI_Bcast(&size, 1, MPI_INT, owner, comm_));
       numbers.resize(size);
-      MPI_Bcast(numbers.data(), size, MPI_DOUBLE, owner, comm_);
+      check_mpi(MPI_Bcast(numbers.data(), size, MPI_DOUBLE, owner, comm_));
       collect(numbers);
     }
     progress.report(1.0 * (first + ranks) / batches);

@@ -1,6 +1,7 @@
 #include "sisq/simulate/noisy_peak.hpp"
 
 #include <algorithm>
+#include <tuple>
 
 #include "sisq/petsc/error.hpp"
 #include "sisq/simulate/random_stream.hpp"

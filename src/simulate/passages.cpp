@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "sisq/simulate/measures.hpp"
 
 namespace sisq {

@@ -6,6 +6,9 @@
 #include <boost/random/gamma_distribution.hpp>
 #include <boost/random/normal_distribution.hpp>
 
+#include <algorithm>
+#include <cmath>
+
 namespace sisq {
 
 void RandomStream::refill() {

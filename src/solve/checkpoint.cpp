@@ -1,23 +1,12 @@
 #include "sisq/solve/checkpoint.hpp"
 
-#include <csignal>
-
+#include "io/stop_request.hpp"
 #include "sisq/io/text.hpp"
 #include "sisq/petsc/collective.hpp"
 #include "sisq/petsc/precision.hpp"
 
 namespace sisq {
 namespace {
-
-constexpr std::array stop_signals{SIGTERM, SIGINT};
-
-volatile std::sig_atomic_t stop_is_asked = 0;
-
-/// A second signal ends the process at once.
-void ask_to_stop(int signal) {
-  stop_is_asked = 1;
-  std::signal(signal, SIG_DFL);
-}
 
 std::vector<Index> bytes_of_each(const std::vector<Vec>& vectors) {
   std::vector<Index> sizes;
@@ -75,14 +64,10 @@ Stage::Stage(Checkpoint* checkpoint, const std::string& name, std::function<void
   // The padding makes the names of one part's stages sort in their order.
   const std::string number = std::to_string(++checkpoint_->stages_begun_);
   name_ = concat(checkpoint_->part_, '/', std::string(10 - number.size(), '0'), number, '/', name);
-  for (std::size_t i = 0; i < stop_signals.size(); ++i)
-    earlier_handlers_[i] = std::signal(stop_signals[i], ask_to_stop);
+  poller_ = std::make_unique<StopPoller>();
 }
 
-Stage::~Stage() {
-  for (std::size_t i = 0; checkpoint_ != nullptr && i < stop_signals.size(); ++i)
-    std::signal(stop_signals[i], earlier_handlers_[i]);
-}
+Stage::~Stage() = default;
 
 std::vector<Vec> Stage::present_vectors() const {
   std::vector<Vec> vectors = vectors_ ? vectors_() : std::vector<Vec>();
@@ -105,7 +90,7 @@ Stage::Found Stage::resume() {
 void Stage::offer() {
   if (checkpoint_ == nullptr) return;
   const bool is_due = checkpoint_->since_written_.seconds() >= checkpoint_->interval_;
-  const double urgency = max_over_ranks(checkpoint_->comm_, stop_is_asked != 0 ? 2 : is_due ? 1 : 0);
+  const double urgency = max_over_ranks(checkpoint_->comm_, StopPoller::is_asked() ? 2 : is_due ? 1 : 0);
   Checkpoint::Contents& contents = checkpoint_->contents_;
   // A stage that is only being repeated must not replace a later one.
   const bool is_ahead =
@@ -118,7 +103,7 @@ void Stage::offer() {
     checkpoint_->write(vectors);
   }
   if (urgency < 2) return;
-  stop_is_asked = 0;
+  StopPoller::accept();
   throw Error(Status::interrupted,
               concat("stopped by a signal; the same command goes on from ", in_quotes(checkpoint_->path_)));
 }

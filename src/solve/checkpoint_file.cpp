@@ -1,11 +1,16 @@
 // The file: a line of text with the format, the length of the contents, the contents, each vector in the
-// order of its states, and a CRC-32 of all that. Rank 0 reads and writes it, a piece at a time.
+// order of its states, and a CRC-32 of all that. Each rank writes its own part, and rank 0 reads it a piece
+// at a time.
 #include <zlib.h>
 
+#include <algorithm>
 #include <cstring>
 #include <filesystem>
 #include <fstream>
+#include <tuple>
 
+#include "io/parallel_write.hpp"
+#include "petsc/log.hpp"
 #include "sisq/io/atomic_file.hpp"
 #include "sisq/io/text.hpp"
 #include "sisq/petsc/collective.hpp"
@@ -102,31 +107,28 @@ bool Checkpoint::load() {
 }
 
 void Checkpoint::write(const std::vector<Vec>& vectors) {
-  std::optional<AtomicFile> file;
-  std::uint64_t crc = 0;
-  const auto append = [&](std::string_view bytes) {
-    on_first_rank(comm_, [&] {
-      if (!file) file.emplace(path_);
-      file->write(bytes);
-      crc = updated_crc(crc, bytes);
-    });
-  };
+  const LoggedEvent logged(LogEvent::checkpoint);
   Archive packed;
   packed(contents_);
   const std::uint64_t length = packed.bytes().size();
-  append(concat(signature, format, '\n', bytes_of(&length), packed.bytes()));
+  std::string head = concat(signature, format, '\n', bytes_of(&length), packed.bytes());
+  broadcast(comm_, head);
+  std::optional<AtomicFile> file;
+  on_first_rank(comm_, [&] { file.emplace(path_).write(head); });
+  FilePlace place{file ? file->working_path() : "", path_, std::ssize(head)};
+  const auto append = [&](std::string_view part) {
+    write_in_parallel(comm_, place, part);
+    place.offset += static_cast<Index>(sum_over_ranks(comm_, static_cast<double>(part.size())));
+  };
+  std::uint64_t crc = updated_crc(0, head);
   for (Vec vector : vectors) {
     const ReadEntries entries(vector);
-    for_each_piece(vector, [&](Piece& piece) {
-      std::memcpy(&piece.bytes[piece.owned_offset], entries.from(piece.first_owned), piece.owned_bytes);
-      MPI_Reduce(rank_of(comm_) == 0 ? MPI_IN_PLACE : piece.bytes.data(),
-                 rank_of(comm_) == 0 ? piece.bytes.data() : nullptr, static_cast<int>(piece.bytes.size() / 4),
-                 MPI_UINT32_T, MPI_BOR, 0, comm_);
-      append(piece.bytes);
-    });
+    const std::string_view part(static_cast<const char*>(entries.from(0)),
+                                owned_range(vector).size() * entry_bytes(precision_of(vector)));
+    append(part);
+    crc = checksum_with_parts(comm_, crc, part);
   }
-  const std::uint64_t total = crc;
-  append(bytes_of(&total));
+  append(file ? bytes_of(&crc) : "");
   on_first_rank(comm_, [&] {
     if (file) file->commit();
   });
@@ -144,7 +146,7 @@ void Checkpoint::read_vectors(const std::vector<Vec>& vectors) const {
         if (!file.read(piece.bytes.data(), std::ssize(piece.bytes)))
           throw BadInput("cannot read the checkpoint ", in_quotes(path_));
       });
-      MPI_Bcast(piece.bytes.data(), static_cast<int>(piece.bytes.size()), MPI_BYTE, 0, comm_);
+      check_mpi(MPI_Bcast(piece.bytes.data(), static_cast<int>(piece.bytes.size()), MPI_BYTE, 0, comm_));
       std::memcpy(entries.from(piece.first_owned), &piece.bytes[piece.owned_offset], piece.owned_bytes);
     });
   }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "petsc/solver_options.hpp"
 #include "sisq/io/progress.hpp"
 #include "sisq/petsc/shell_matrix.hpp"
 #include "sisq/theory/ascending_order.hpp"
@@ -17,6 +18,7 @@ constexpr int default_basis_size = 20;
 Owned<MFN> create_exponential(MPI_Comm comm, double tolerance) {
   Owned<MFN> mfn;
   check(MFNCreate(comm, mfn.put()));
+  check(MFNSetOptionsPrefix(mfn, solver_prefix()));
   FN function = nullptr;
   check(MFNGetFN(mfn, &function));
   check(FNSetType(function, FNEXP));
@@ -26,6 +28,7 @@ Owned<MFN> create_exponential(MPI_Comm comm, double tolerance) {
   check(MFNSetDimensions(mfn, default_basis_size));
   check(MFNSetTolerances(mfn, tolerance, PETSC_DEFAULT));
   check(MFNSetFromOptions(mfn));
+  check(FNSetType(function, FNEXP));  // No option may change the question.
   return mfn;
 }
 
@@ -54,11 +57,7 @@ double advance(MFN mfn, double step, Vec x, Vec y) {
 
 }  // namespace
 
-int krylov_basis_size() {
-  PetscInt size = default_basis_size;
-  check(PetscOptionsGetInt(nullptr, nullptr, "-mfn_ncv", &size, nullptr));
-  return static_cast<int>(size);
-}
+int krylov_basis_size() { return solver_integer("-mfn_ncv", default_basis_size); }
 
 void check_krylov_options(MPI_Comm comm) { create_exponential(comm, 1e-10); }
 

@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "petsc/quiet_errors.hpp"
 #include "sisq/petsc/collective.hpp"
 #include "solve/propagators.hpp"
 
@@ -140,6 +141,7 @@ void check_times(const std::vector<double>& times) {
 }
 
 Propagation propagate(const Journey& journey, Propagator method) {
+  const QuietErrors quiet;
   check_times(journey.times);
   const Generator& generator = journey.generator;
   const double jumps = generator.max_exit_rate() * journey.times[latest(journey.times)];

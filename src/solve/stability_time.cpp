@@ -1,6 +1,8 @@
 #include <boost/math/tools/minima.hpp>
 #include <boost/math/tools/roots.hpp>
 
+#include <tuple>
+
 #include "sisq/io/progress.hpp"
 #include "sisq/solve/spreading_paths.hpp"
 #include "sisq/solve/uniformized_chain.hpp"

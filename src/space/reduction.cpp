@@ -3,6 +3,7 @@
 #include <map>
 #include <numeric>
 #include <set>
+#include <tuple>
 
 #include "graph/group_size.hpp"
 #include "sisq/graph/automorphisms.hpp"

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/parallel_write.hpp"
+#include "petsc/log.hpp"
 #include "sisq/io/array_file.hpp"
 #include "sisq/io/atomic_file.hpp"
 #include "sisq/io/text.hpp"
@@ -24,12 +26,19 @@ Index file_size(const ContactGraph& graph) {
   return Index{1} << graph.node_count();
 }
 
+/// Whether each state has the number of its set of nodes.
+bool is_in_file_order(const StateFile& file) {
+  const StateSpace& space = file.space;
+  return space.node_count() == file.graph.node_count() &&
+         dynamic_cast<const ProductSpace*>(&space) != nullptr && space.classes().all_singletons() &&
+         std::ranges::is_sorted(file.nodes);
+}
+
 /// Calls `visit(set, state)` for each set of nodes in `sets` whose state this rank owns.
 template <class Visit>
 void for_each_owned(const StateFile& file, IndexRange owned, IndexRange sets, const Visit& visit) {
   const StateSpace& space = file.space;
-  if (space.node_count() == file.graph.node_count() && dynamic_cast<const ProductSpace*>(&space) != nullptr &&
-      space.classes().all_singletons() && std::ranges::is_sorted(file.nodes)) {
+  if (is_in_file_order(file)) {
     for (Index i = std::max(sets.begin, owned.begin); i < std::min(sets.end, owned.end); ++i) visit(i, i);
     return;
   }
@@ -69,6 +78,7 @@ void check_state_writable(MPI_Comm comm, const std::string& path, const ContactG
 }
 
 void save_state(const StateFile& file, Vec state, const std::map<std::string, double>& numbers) {
+  const LoggedEvent logged(LogEvent::save_state);
   const ContactGraph& graph = file.graph;
   const StateSpace& space = file.space;
   MPI_Comm comm = comm_of(state);
@@ -79,6 +89,17 @@ void save_state(const StateFile& file, Vec state, const std::map<std::string, do
   });
   const IndexRange owned = owned_range(state);
   const ReadEntries entries(state);
+  FilePlace place;
+  on_first_rank(comm, [&] {
+    if (const auto raw = is_in_file_order(file) ? writer->raw_place() : std::nullopt)
+      place = {raw->path, file.path, raw->offset};
+  });
+  if (max_over_ranks(comm, place.path.empty() ? 0 : 1) > 0) {
+    write_in_parallel(
+        comm, place,
+        {static_cast<const char*>(entries.from(0)), owned.size() * entry_bytes(precision_of(state))});
+    return on_first_rank(comm, [&] { writer->commit(); });
+  }
   const bool lumped = space.size() < size;
   std::vector<double> piece(std::min(piece_size, size));
   for (Index first = 0; first < size; first += piece_size) {
@@ -87,8 +108,8 @@ void save_state(const StateFile& file, Vec state, const std::map<std::string, do
       const double share = lumped ? static_cast<double>(std::exp(-space.log_multiplicity(index))) : 1;
       piece[set - first] = entries[index - owned.begin] * share;
     });
-    MPI_Reduce(writer ? MPI_IN_PLACE : piece.data(), writer ? piece.data() : nullptr,
-               static_cast<int>(piece.size()), MPI_DOUBLE, MPI_SUM, 0, comm);
+    check_mpi(MPI_Reduce(writer ? MPI_IN_PLACE : piece.data(), writer ? piece.data() : nullptr,
+                         static_cast<int>(piece.size()), MPI_DOUBLE, MPI_SUM, 0, comm));
     on_first_rank(comm, [&] { writer->append(piece); });
   }
   on_first_rank(comm, [&] { writer->commit(); });
@@ -119,7 +140,7 @@ double add_saved_state(const std::string& path, const ContactGraph& graph, const
     reader = read_array(path);
     file.nodes = saved_bits(*reader, path, graph);
   });
-  MPI_Bcast(file.nodes.data(), graph.node_count(), MPI_INT, 0, comm);
+  check_mpi(MPI_Bcast(file.nodes.data(), graph.node_count(), MPI_INT, 0, comm));
   const IndexRange owned = owned_range(state);
   const WriteEntries entries(state);
   std::vector<double> piece(std::min(piece_size, size));
@@ -129,7 +150,7 @@ double add_saved_state(const std::string& path, const ContactGraph& graph, const
       reader->read(piece);
       total += checked_sum(piece, first, path);
     });
-    MPI_Bcast(piece.data(), static_cast<int>(piece.size()), MPI_DOUBLE, 0, comm);
+    check_mpi(MPI_Bcast(piece.data(), static_cast<int>(piece.size()), MPI_DOUBLE, 0, comm));
     for_each_owned(file, owned, {first, first + std::ssize(piece)}, [&](Index set, Index index) {
       entries.add(index - owned.begin, weight * std::max(piece[set - first], 0.0));
     });

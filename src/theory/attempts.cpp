@@ -3,6 +3,8 @@
 #include <boost/math/quadrature/tanh_sinh.hpp>
 #include <boost/math/tools/toms748_solve.hpp>
 
+#include <cmath>
+
 #include "sisq/petsc/error.hpp"
 
 namespace sisq {

@@ -2,6 +2,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "petsc/quiet_errors.hpp"
 #include "sisq/io/progress.hpp"
 #include "sisq/theory/ascending_order.hpp"
 #include "theory/nimfa_integrator.hpp"
@@ -33,6 +34,7 @@ double prevalence_of(std::span<const double> v) {
 }
 
 NimfaCourse nimfa_course(const Model& model, const NimfaQuestion& question, double tolerance) {
+  const QuietErrors quiet;
   NimfaIntegrator integrator(model, question, tolerance);
   const double gap = integrator.prevalence() - prevalence_of(question.steady);
   const double level = prevalence_of(question.steady) + std::copysign(question.distance, gap);

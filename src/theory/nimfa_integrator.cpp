@@ -4,6 +4,7 @@
 #include <cmath>
 #include <queue>
 
+#include "petsc/solver_options.hpp"
 #include "sisq/petsc/shell_matrix.hpp"
 
 namespace sisq {
@@ -57,6 +58,7 @@ Owned<TS> create_ts(double tolerance, Vec absolute_tolerances, bool is_implicit)
   Owned<TS> ts;
   TSAdapt adapt = nullptr;
   check(TSCreate(PETSC_COMM_SELF, ts.put()));
+  check(TSSetOptionsPrefix(ts, prefix_without_options));
   check(TSSetType(ts, is_implicit ? TSROSW : TSRK));
   check(is_implicit ? TSRosWSetType(ts, TSROSW4L) : TSRKSetType(ts, TSRK8VR));
   check(TSSetExactFinalTime(ts, TS_EXACTFINALTIME_MATCHSTEP));
@@ -66,17 +68,26 @@ Owned<TS> create_ts(double tolerance, Vec absolute_tolerances, bool is_implicit)
   check(TSSetErrorIfStepFails(ts, PETSC_FALSE));
   check(TSGetAdapt(ts, &adapt));
   check(TSAdaptSetStepLimits(adapt, 0, 1e300));
-  if (!is_implicit) check(TSSetFromOptions(ts));
   return ts;
+}
+
+void read_ts_options(TS ts) {
+  TSAdapt adapt = nullptr;
+  check(TSSetOptionsPrefix(ts, solver_prefix()));
+  check(TSGetAdapt(ts, &adapt));
+  check(TSAdaptSetOptionsPrefix(adapt, solver_prefix()));
+  check(TSSetFromOptions(ts));
+  check(TSSetExactFinalTime(ts, TS_EXACTFINALTIME_MATCHSTEP));
 }
 
 }  // namespace
 
-void check_ts_options() { create_ts(1e-10, nullptr, false); }
+void check_ts_options() { read_ts_options(create_ts(1, nullptr, false)); }
 
 NimfaIntegrator::NimfaIntegrator(const Model& model, const NimfaQuestion& question, double tolerance)
     : model_(model),
       tolerance_(tolerance),
+      most_steps_(most_time_steps),
       v_(create_vector(PETSC_COMM_SELF, model.node_count())),
       absolute_tolerances_(create_vector(PETSC_COMM_SELF, model.node_count())),
       step_(first_time_step /
@@ -91,12 +102,25 @@ NimfaIntegrator::NimfaIntegrator(const Model& model, const NimfaQuestion& questi
       tolerances[node] = tolerance * std::min(seeds[graph.part_of(node)], 1.0 / graph.node_count());
   }
   ts_ = create_ts(tolerance, absolute_tolerances_, false);
+  if (question.takes_options) take_options();
   const auto slope = [](TS /*ts*/, double /*time*/, Vec v, Vec result, void* self) {
     return static_cast<PetscErrorCode>(
         callback([&] { static_cast<NimfaIntegrator*>(self)->slope(v, result); }));
   };
   check(TSSetRHSFunction(ts_, nullptr, slope, this));
   restore(question.start, 0);
+}
+
+// Each step is a solve of its own, so the limits on a whole solve are applied here.
+void NimfaIntegrator::take_options() {
+  check(TSSetTimeStep(ts_, step_));
+  check(TSSetMaxSteps(ts_, most_steps_));
+  read_ts_options(ts_);
+  double absolute_tolerance = 0;
+  check(TSGetTimeStep(ts_, &step_));
+  check(TSGetMaxSteps(ts_, &most_steps_));
+  check(TSGetTolerances(ts_, &absolute_tolerance, nullptr, nullptr, nullptr));
+  if (absolute_tolerance != tolerance_) check(VecSet(absolute_tolerances_, absolute_tolerance));
 }
 
 std::vector<double> NimfaIntegrator::state() const {
@@ -193,9 +217,9 @@ bool NimfaIntegrator::has_hardly_moved() const {
 }
 
 void NimfaIntegrator::step(double until) {
-  if (++steps_ > most_time_steps)
-    throw NotConverged("mean field has not settled after ", most_time_steps, " steps, at t = ", time_,
-                       "; ask for earlier -times");
+  if (++steps_ > most_steps_)
+    throw NotConverged("mean field has not settled after ", most_steps_, " steps, at t = ", time_,
+                       most_steps_ == most_time_steps ? "; ask for earlier -times" : "; raise -ts_max_steps");
   if (stiff_steps_ > steps_to_turn_implicit && jacobian_ == nullptr) turn_implicit();
   previous_ = state();
   const bool is_cut = step_ >= until - time_;

@@ -27,6 +27,7 @@ class NimfaIntegrator {
   void step(double until);
 
  private:
+  void take_options();
   void pressure(Vec v, std::span<double> result) const;
   void slope(Vec input, Vec output) const;
   bool has_hardly_moved() const;
@@ -36,6 +37,7 @@ class NimfaIntegrator {
 
   const Model& model_;
   double tolerance_;
+  PetscInt most_steps_;
   std::vector<std::span<const Link>> links_;  ///< Of each node of an undirected graph without larger parts.
   Owned<Vec> v_;
   Owned<Vec> absolute_tolerances_;

@@ -5,18 +5,21 @@
 #include <algorithm>
 #include <cmath>
 
+#include "petsc/quiet_errors.hpp"
+#include "petsc/solver_options.hpp"
 #include "sisq/petsc/shell_matrix.hpp"
 #include "sisq/theory/nimfa.hpp"
 
 namespace sisq {
 namespace {
 
-Owned<SNES> create_snes() {
+Owned<SNES> create_snes(bool takes_options) {
   Owned<SNES> snes;
   KSP ksp = nullptr;
   PC pc = nullptr;
   SNESLineSearch search = nullptr;
   check(SNESCreate(PETSC_COMM_SELF, snes.put()));
+  check(SNESSetOptionsPrefix(snes, takes_options ? solver_prefix() : prefix_without_options));
   check(SNESSetType(snes, SNESNEWTONLS));
   check(SNESSetTolerances(snes, 0, 0, 0, 200, -1));
   check(SNESGetLineSearch(snes, &search));
@@ -26,7 +29,7 @@ Owned<SNES> create_snes() {
   check(KSPSetTolerances(ksp, 1e-6, 0, PETSC_DEFAULT, 20000));
   check(KSPGetPC(ksp, &pc));
   check(PCSetType(pc, PCNONE));
-  check(SNESSetFromOptions(snes));
+  if (takes_options) check(SNESSetFromOptions(snes));
   return snes;
 }
 
@@ -65,6 +68,52 @@ struct SteadyEquations {
   }
 };
 
+NimfaSteady solve_steady(const Model& model, const std::vector<int>& infected, double tolerance,
+                         bool takes_options) {
+  const int nodes = model.node_count();
+  SteadyEquations equations{model, tolerance, std::vector<double>(nodes)};
+  const Owned<Vec> v = create_vector(PETSC_COMM_SELF, nodes);
+  {
+    const WriteView entries(v);
+    for (const int node : model.nodes_at_risk(infected)) entries[node] = 1;
+  }
+  const Owned<Mat> jacobian =
+      shell_matrix(PETSC_COMM_SELF, nodes, {.multiply = [&](Vec x, Vec y) { equations.derivative(x, y); }});
+  const Owned<SNES> snes = create_snes(takes_options);
+  const auto residual = [](SNES /*snes*/, Vec x, Vec f, void* context) {
+    return static_cast<PetscErrorCode>(
+        callback([&] { static_cast<SteadyEquations*>(context)->residual(x, f); }));
+  };
+  const auto test = [](SNES solver, PetscInt iteration, double length, double step, double norm,
+                       SNESConvergedReason* reason, void* context) {
+    return static_cast<PetscErrorCode>(callback([&] {
+      const bool done = static_cast<SteadyEquations*>(context)->has_converged(solver, iteration, norm);
+      // PETSc's own tests pass only if the options give them a tolerance.
+      check(SNESConvergedDefault(solver, iteration, length, step, norm, reason, nullptr));
+      if (*reason <= 0) *reason = done ? SNES_CONVERGED_SNORM_RELATIVE : SNES_CONVERGED_ITERATING;
+    }));
+  };
+  check(SNESSetFunction(snes, nullptr, residual, &equations));
+  check(SNESSetJacobian(
+      snes, jacobian, jacobian, [](SNES, Vec, Mat, Mat, void*) { return PetscErrorCode{}; }, nullptr));
+  check(SNESSetConvergenceTest(snes, test, &equations, nullptr));
+  check(SNESSolve(snes, nullptr, v));
+  SNESConvergedReason reason{};
+  check(SNESGetConvergedReason(snes, &reason));
+  if (reason <= 0)
+    throw NotConverged("the mean-field steady state was not found (", SNESConvergedReasons[reason],
+                       takes_options ? "); try without the -snes_ and -ksp_ options"
+                                     : "); so near the threshold, raise -tol");
+
+  const ReadView entries(v);
+  NimfaSteady steady{{entries.begin(), entries.end()}, 2 * equations.last_step + 1e-15};
+  const bool is_healthy =
+      *std::max_element(entries.begin(), entries.end()) <= steady.error && !model.has_self_infection();
+  for (double& probability : steady.node_probability)
+    probability = is_healthy ? 0 : std::clamp(probability, 0.0, 1.0);
+  return steady;
+}
+
 }  // namespace
 
 void infection_pressure(const Model& model, std::span<const double> v, std::span<double> pressure) {
@@ -90,48 +139,22 @@ void infection_pressure(const Model& model, std::span<const double> v, std::span
   }
 }
 
-void check_snes_options() { create_snes(); }
+void check_snes_options() { create_snes(true); }
 
 NimfaSteady nimfa_steady(const Model& model, const std::vector<int>& infected, double tolerance) {
-  const int nodes = model.node_count();
-  SteadyEquations equations{model, tolerance, std::vector<double>(nodes)};
-  const Owned<Vec> v = create_vector(PETSC_COMM_SELF, nodes);
-  {
-    const WriteView entries(v);
-    for (const int node : model.nodes_at_risk(infected)) entries[node] = 1;
-  }
-  const Owned<Mat> jacobian =
-      shell_matrix(PETSC_COMM_SELF, nodes, {.multiply = [&](Vec x, Vec y) { equations.derivative(x, y); }});
-  const Owned<SNES> snes = create_snes();
-  const auto residual = [](SNES /*snes*/, Vec x, Vec f, void* context) {
-    return static_cast<PetscErrorCode>(
-        callback([&] { static_cast<SteadyEquations*>(context)->residual(x, f); }));
-  };
-  const auto test = [](SNES solver, PetscInt iteration, double /*x*/, double /*step*/, double norm,
-                       SNESConvergedReason* reason, void* context) {
-    return static_cast<PetscErrorCode>(callback([&] {
-      const bool done = static_cast<SteadyEquations*>(context)->has_converged(solver, iteration, norm);
-      *reason = done ? SNES_CONVERGED_SNORM_RELATIVE : SNES_CONVERGED_ITERATING;
-    }));
-  };
-  check(SNESSetFunction(snes, nullptr, residual, &equations));
-  check(SNESSetJacobian(
-      snes, jacobian, jacobian, [](SNES, Vec, Mat, Mat, void*) { return PetscErrorCode{}; }, nullptr));
-  check(SNESSetConvergenceTest(snes, test, &equations, nullptr));
-  check(SNESSolve(snes, nullptr, v));
-  SNESConvergedReason reason{};
-  check(SNESGetConvergedReason(snes, &reason));
-  if (reason <= 0)
-    throw NotConverged("the mean-field steady state was not found (", SNESConvergedReasons[reason],
-                       "); so near the threshold, raise -tol");
-
-  const ReadView entries(v);
-  NimfaSteady steady{{entries.begin(), entries.end()}, 2 * equations.last_step + 1e-15};
-  const bool is_healthy =
-      *std::max_element(entries.begin(), entries.end()) <= steady.error && !model.has_self_infection();
-  for (double& probability : steady.node_probability)
-    probability = is_healthy ? 0 : std::clamp(probability, 0.0, 1.0);
-  return steady;
+  const QuietErrors quiet;
+  NimfaSteady reference = solve_steady(model, infected, tolerance, false);
+  if (solver_options_given({"-snes_", "-ksp_", "-pc_", "-npc_"}).empty()) return reference;
+  // The length of the last step says nothing about the error of another method.
+  NimfaSteady chosen = solve_steady(model, infected, tolerance, true);
+  double difference = 0;
+  for (int node = 0; node < model.node_count(); ++node)
+    difference =
+        std::max(difference, std::abs(chosen.node_probability[node] - reference.node_probability[node]));
+  chosen.error = reference.error + difference;
+  if (difference <= tolerance) return chosen;
+  reference.error_under_options = difference;
+  return reference;
 }
 
 }  // namespace sisq

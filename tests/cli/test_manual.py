@@ -18,8 +18,9 @@ def test_the_tutorial_runs_and_its_numbers_hold(tmp_path):
     assert len(quoted) > 3 and [number for number in quoted if number not in output] == []
 
 
-def test_the_library_page_shows_the_example_that_is_built():
-    assert blocks("library.md", "cpp")[0] == (ROOT / "tests/consumer/study.cpp").read_text()
+def test_the_library_page_shows_the_examples_that_are_built():
+    sources = [(ROOT / "tests/consumer" / name).read_text() for name in ("study.cpp", "solvers.cpp")]
+    assert blocks("library.md", "cpp") == sources
 
 
 def test_the_python_on_the_files_page_reads_results(sisq, monkeypatch):

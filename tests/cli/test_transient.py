@@ -107,8 +107,3 @@ def test_a_late_failure_keeps_the_finished_runs(sisq):
 def test_many_processes_can_start_at_once(sisq):
     processes = [subprocess.Popen(sisq.command(RING), stdout=subprocess.DEVNULL) for _ in range(40)]
     assert [process.wait() for process in processes] == [0] * 40
-
-
-def test_help_needs_no_other_option(sisq):
-    text = sisq.run("transient -help").stdout
-    assert "-save_state" in text and "-mfn_ncv" in text

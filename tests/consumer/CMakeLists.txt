@@ -12,3 +12,6 @@ endif()
 
 add_executable(study study.cpp)
 target_link_libraries(study PRIVATE sisq::sisq)
+
+add_executable(solvers solvers.cpp)
+target_link_libraries(solvers PRIVATE sisq::sisq)

@@ -1,6 +1,7 @@
 #include "sisq/graph/families.hpp"
 
 #include <numbers>
+#include <tuple>
 
 #include "sisq/graph/components.hpp"
 #include "sisq/graph/load_graph.hpp"

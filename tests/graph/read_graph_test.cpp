@@ -1,5 +1,7 @@
 #include "sisq/graph/read_graph.hpp"
 
+#include <tuple>
+
 #include "support/support.hpp"
 
 namespace sisq::test {

@@ -1,5 +1,6 @@
 // However a table is laid out, it gives its graph or a refusal, and -columns always gives its graph.
 #include <algorithm>
+#include <array>
 #include <map>
 #include <random>
 #include <set>

@@ -1,5 +1,6 @@
 #include "sisq/petsc/collective.hpp"
 
+#include "petsc/quiet_errors.hpp"
 #include "sisq/petsc/shell_matrix.hpp"
 #include "support/support.hpp"
 
@@ -14,6 +15,7 @@ TEST(Collective, AFailureOnTheLastRankReachesAll) {
 
 TEST(Collective, AnExceptionCrossesACallbackUnchanged) {
   const auto matrix = shell_matrix(world(), 2, {.multiply = [](Vec, Vec) { throw NotConverged("inside"); }});
+  const QuietErrors quiet;
   const auto x = create_vector(world(), 2);
   const auto y = create_vector(world(), 2);
   EXPECT_REFUSED(not_converged, check(MatMult(matrix, x, y)), "inside");

@@ -1,6 +1,7 @@
 #include "sisq/space/reduction.hpp"
 
 #include <numeric>
+#include <tuple>
 
 #include "sisq/analysis/metastable.hpp"
 #include "sisq/analysis/spectrum.hpp"

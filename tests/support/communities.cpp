@@ -1,6 +1,8 @@
 #include "support/communities.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <iostream>
 #include <numeric>
 #include <random>

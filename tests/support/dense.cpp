@@ -1,5 +1,6 @@
 #include "support/dense.hpp"
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <numeric>

@@ -1,5 +1,6 @@
 #include "support/exact.hpp"
 
+#include <algorithm>
 #include <boost/multiprecision/cpp_bin_float.hpp>
 #include <numeric>
 

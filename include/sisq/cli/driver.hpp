@@ -45,15 +45,16 @@ class Driver {
   WarmStart* warm_start() { return problem_.run_count() > 1 ? &warm_start_ : nullptr; }
 
   /// Checks the options, loads the problem, calls `analyse` for each run, and writes the report. If a run
-  /// fails, those before it are written. Under -help it prints the help instead.
+  /// fails or a signal comes, those before it are written. Under -help it prints the help instead.
   void sweep(const std::function<Record(const Run&)>& analyse);
 
  private:
   enum class Format { table, csv, json };
 
+  void check_request();
   void run_all(const std::function<Record(const Run&)>& analyse);
   Record run_one(const Run& given, double spectral_radius, const std::function<Record(const Run&)>& analyse);
-  void write(const Report& report) const;
+  void open_checkpoint(const Model& model, const Start& start, Notes& notes);
 
   MPI_Comm comm_;
   std::string program_;
@@ -68,7 +69,6 @@ class Driver {
   WarmStart warm_start_;
   std::optional<std::string> checkpoint_path_;
   double checkpoint_interval_ = 600;
-  Checkpoint checkpoint_;
 };
 
 /// The whole of a driver's main(): starts PETSc, calls `body`, prints one message if it throws, and returns

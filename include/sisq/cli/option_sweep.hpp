@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <memory>
 #include <string>
 #include <utility>
 #include <vector>
@@ -7,6 +9,8 @@
 #include "sisq/cli/report.hpp"
 
 namespace sisq {
+
+class Job;
 
 /// `-sweep LIST` repeats a driver's work with each item in place of `{}` in the other options. An item such
 /// as `100/0.02` has several parts, which `{1}`, `{2}` and so on stand for. All repeats go into one report.
@@ -29,13 +33,17 @@ class OptionSweep {
   /// What the option `name`, which now has `value`, is in each repeat.
   std::vector<std::string> values_of(const std::string& name, const std::string& value) const;
 
+  /// Whether the option `name` has a place for the items.
+  bool changes(const std::string& name) const { return values_of(name, {}).size() > 1; }
+
   /// The options as they were given.
   const std::string& options() const { return options_; }
 
   /// What the repeats so far have found.
   std::optional<Report> report;
-  /// The files that options came from.
-  std::vector<std::string> option_files;
+
+  /// For the library's own use.
+  Job& job();
 
  private:
   std::string options_;
@@ -43,6 +51,7 @@ class OptionSweep {
   /// The options whose values have a place to fill.
   std::vector<std::pair<std::string, std::string>> patterns_;
   std::size_t index_ = 0;
+  std::shared_ptr<Job> job_;
 };
 
 }  // namespace sisq

@@ -25,6 +25,8 @@ class Options {
 
   /// Starts a group in the help.
   void section(const std::string& title);
+  /// The same for options that few need. `-help` gives only their names.
+  void minor_section(const std::string& title);
 
   std::optional<std::string> text(const Spec& spec);
   std::optional<double> number(const Spec& spec);
@@ -64,6 +66,10 @@ class Options {
   /// shows bad values and marks the good ones as used. It is skipped, but for the help, unless `will_run`.
   void solver(std::function<void()> read, bool will_run = true);
 
+  /// On values that were read, and may not mean what the user thinks.
+  const Notes& notes() const { return notes_; }
+
+  /// With `-help_all` in the database, this explains the minor options too, and those of PETSc's solvers.
   void print_help() const;
 
   /// Throws BadInput, with the nearest valid name, for an option that nothing has read. Before the work,
@@ -74,6 +80,12 @@ class Options {
   static std::string given();
 
  private:
+  struct Section {
+    std::string title;
+    bool is_minor = false;
+    std::vector<Spec> specs = {};
+  };
+
   /// Empty if the option stands without a value.
   std::optional<std::string> find(const Spec& spec);
   std::optional<int> place_of_choice(const std::string& name, const std::vector<std::string>& names,
@@ -81,7 +93,8 @@ class Options {
 
   std::vector<std::string> names_;
   std::map<std::string, std::string> values_;
-  std::string help_;
+  std::vector<Section> sections_;
+  Notes notes_;
   std::vector<std::pair<std::function<void()>, bool>> solvers_;
 };
 

@@ -35,7 +35,8 @@ class Generator {
   Owned<Vec> create_vector() const { return sisq::create_vector(comm_, owned().size(), precision_); }
 
   /// Q or Qᵀ for PETSc's solvers, which need double precision. It is built on first use and lives as long as
-  /// the generator.
+  /// the generator. Shift or scale a MatDuplicate() of it: an assembled generator refuses to work once its
+  /// own entries have changed.
   virtual Mat matrix(Side side) const = 0;
 
   /// Frees what is stored for one side until it is next needed. Its matrix must not be in use.

@@ -52,7 +52,7 @@ class MatrixFreeGenerator : public Generator {
   void diagonal(Vec result) const;
 
   struct Passes;
-  std::unique_ptr<Passes> passes_;
+  std::shared_ptr<Passes> passes_;
   mutable std::array<Owned<Mat>, 2> shells_;
 };
 

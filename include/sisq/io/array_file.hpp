@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <map>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -23,6 +24,14 @@ class ArrayWriter {
   virtual ~ArrayWriter() = default;
   virtual void append(std::span<const double> values) = 0;
   virtual void commit() = 0;
+
+  /// Where the values lie in the unfinished file, as they do in memory.
+  struct RawPlace {
+    std::string path;
+    std::int64_t offset;
+  };
+  /// In place of append(), any process may write the values there. Empty if the file does not allow it.
+  virtual std::optional<RawPlace> raw_place() { return {}; }
 };
 
 /// Reads one long array piece by piece, in order.

@@ -6,6 +6,8 @@
 #include <span>
 #include <string>
 
+#include "sisq/petsc/error.hpp"
+
 // Apart from the first two, every function here is collective, and gives all ranks the same result.
 namespace sisq {
 
@@ -28,7 +30,7 @@ void on_first_rank(MPI_Comm comm, const std::function<void()>& work);
 /// A duplicate of a communicator, on which messages cannot meet the caller's.
 class PrivateComm {
  public:
-  explicit PrivateComm(MPI_Comm comm) { MPI_Comm_dup(comm, &comm_); }
+  explicit PrivateComm(MPI_Comm comm) { check_mpi(MPI_Comm_dup(comm, &comm_)); }
   PrivateComm(const PrivateComm&) = delete;
   PrivateComm& operator=(const PrivateComm&) = delete;
   ~PrivateComm() { MPI_Comm_free(&comm_); }

@@ -48,7 +48,11 @@ Error describe(const std::exception_ptr& exception);
 /// Throws unless `code`, the result of a PETSc or SLEPc call, is zero.
 void check(int code);
 
-/// Makes PETSc keep its error messages for check(), where it would print a stack trace.
+/// Throws unless `code`, the result of an MPI call, is MPI_SUCCESS. PETSc makes MPI return its errors.
+void check_mpi(int code);
+
+/// Makes PETSc keep all its error messages for check(), where it would print a stack trace. The library's own
+/// calls are quiet without this.
 void silence_petsc_errors();
 
 /// Holds the exception being handled until the next check(), and returns a PETSc error code for it.

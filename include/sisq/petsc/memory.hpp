@@ -8,13 +8,14 @@
 namespace sisq {
 
 /// The bytes that a job spread evenly over `comm` may use in all, its present use included. Each machine
-/// offers `limit_per_machine`, or else what its free memory and its cgroup allow. Collective.
+/// offers `limit_per_machine`, or else what its free memory, its cgroup and `ulimit` allow. Collective.
 double usable_memory(MPI_Comm comm, std::optional<double> limit_per_machine = {});
 
 /// The sum over the ranks of the most memory that each has held since reset_peak_memory(). Collective.
 double peak_memory(MPI_Comm comm);
 
-/// Where the system does not allow this, the peak counts from the start of the process.
+/// The drivers call this before each run, and the library never does. Where the system does not allow this,
+/// the peak counts from the start of the process.
 void reset_peak_memory();
 
 }  // namespace sisq

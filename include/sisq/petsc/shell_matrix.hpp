@@ -16,7 +16,8 @@ struct ShellOperations {
   std::function<double()> norm = {};
 };
 
-/// A PETSc shell matrix that keeps `operations` for as long as it lives. Collective.
+/// A PETSc shell matrix that keeps `operations` for as long as it or a duplicate lives. One with a
+/// `norm` refuses to be shifted or scaled. Collective.
 Owned<Mat> shell_matrix(MPI_Comm comm, Index local_size, ShellOperations operations);
 
 }  // namespace sisq

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <map>
+#include <memory>
 #include <optional>
 
 #include "sisq/io/archive.hpp"
@@ -19,8 +20,8 @@ class Checkpoint {
   static constexpr int format = 1;
 
   /// Reads the file if it exists. Throws BadInput if it is damaged, or if it was written for another
-  /// `problem`. A stage is then written every `interval` seconds, and on SIGTERM or SIGINT, which end the
-  /// computation. Returns whether there was such a file.
+  /// `problem`. A stage is then written every `interval` seconds, and on SIGUSR1, SIGTERM or SIGINT, which
+  /// end the computation. Returns whether there was such a file.
   bool open(MPI_Comm comm, std::string path, std::string problem, double interval);
 
   /// Begins a part of the computation whose stages are counted anew.
@@ -62,6 +63,8 @@ class Checkpoint {
   Stopwatch since_written_;
 };
 
+class StopPoller;
+
 /// One loop that can be resumed. Without a checkpoint it does nothing.
 class Stage {
  public:
@@ -91,7 +94,7 @@ class Stage {
   std::string name_;
   std::function<void(Archive&)> scalars_;
   std::function<std::vector<Vec>()> vectors_;
-  std::array<void (*)(int), 2> earlier_handlers_{};
+  std::unique_ptr<StopPoller> poller_;
 };
 
 }  // namespace sisq

@@ -8,7 +8,8 @@
 #include "sisq/space/state_space.hpp"
 
 // A state file holds a distribution over all 2^N sets of nodes, at index Σ x_k 2^k, whatever the state space
-// and the rank count. Rank 0 does the reading and writing, a piece at a time. All functions are collective.
+// and the rank count. Each rank writes its own part of an unreduced state; all else goes through rank 0, a
+// piece at a time. All functions are collective.
 namespace sisq {
 
 /// Throws unless save_state() can write a state of `graph` to `path`.

@@ -18,6 +18,8 @@ double prevalence_of(std::span<const double> v);
 struct NimfaSteady {
   std::vector<double> node_probability;
   double error;  ///< An estimate for each node.
+  /// If not 0, the -snes_ and -ksp_ options gave a state that was off by this much, and were set aside.
+  double error_under_options = 0;
 };
 
 /// The state that is reached from `infected`, by PETSc's SNES. Throws NotConverged.
@@ -36,6 +38,7 @@ struct NimfaQuestion {
   /// The spreading time is when the prevalence first is this near the steady one. 0 for none.
   double distance;
   bool keep_nodes;
+  bool takes_options = true;  ///< Whether the -ts_ options count, which may overrule the tolerance.
 };
 
 /// By PETSc's TS, with this `tolerance` on each step. Throws NotConverged.

@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "petsc/log.hpp"
+
 namespace sisq {
 namespace {
 
@@ -94,6 +96,7 @@ CoarseChain CoarseCorrection::coarse_chain(const AggregateFlows& flows) {
 }
 
 double CoarseCorrection::apply(Vec x, double& rate) {
+  const LoggedEvent logged(LogEvent::aggregate);
   multilevel_.reset();
   CoarseChain chain = coarse_chain(aggregator_->flows(x));
   const std::vector<double> before = chain.x;

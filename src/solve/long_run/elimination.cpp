@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "petsc/log.hpp"
+
 namespace sisq {
 
 Wide total_of(const std::vector<Wide>& values) {
@@ -10,6 +12,7 @@ Wide total_of(const std::vector<Wide>& values) {
 
 Elimination::Elimination(const SmallChain& chain, Wide shift)
     : starts_(chain.size + 1), pivots_(chain.size, Wide() - shift) {
+  const LoggedEvent logged(LogEvent::eliminate);
   // Fill stays between a state and the earliest that it, or any later state, is joined to.
   std::vector<Index> earliest(chain.size);
   std::iota(earliest.begin(), earliest.end(), 0);

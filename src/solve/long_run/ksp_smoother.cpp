@@ -1,5 +1,6 @@
 #include "solve/long_run/ksp_smoother.hpp"
 
+#include "petsc/solver_options.hpp"
 #include "sisq/petsc/shell_matrix.hpp"
 
 namespace sisq {
@@ -21,6 +22,7 @@ Owned<KSP> create_ksp(MPI_Comm comm, int basis_size) {
   Owned<KSP> ksp;
   PC pc = nullptr;
   check(KSPCreate(comm, ksp.put()));
+  check(KSPSetOptionsPrefix(ksp, solver_prefix()));
   check(KSPSetType(ksp, basis_size > 0 ? KSPGMRES : KSPBCGS));
   if (basis_size > 0) check(KSPGMRESSetRestart(ksp, basis_size));
   check(KSPSetTolerances(ksp, residual_reduction, 0, PETSC_DEFAULT, most_ksp_steps));
@@ -39,21 +41,6 @@ void make_relative(Vec values, Vec solution, double sign) {
 }
 
 }  // namespace
-
-int ksp_basis_size() {
-  const char* type = nullptr;
-  check(PetscOptionsFindPair(nullptr, nullptr, "-ksp_type", &type, nullptr));
-  PetscInt size = type == nullptr || std::string(type) == KSPBCGS ? 0 : default_gmres_basis;
-  check(PetscOptionsGetInt(nullptr, nullptr, "-ksp_gmres_restart", &size, nullptr));
-  return static_cast<int>(size);
-}
-
-bool preconditioner_needs_entries() {
-  const char* value = nullptr;
-  check(PetscOptionsFindPair(nullptr, nullptr, "-pc_type", &value, nullptr));
-  const std::string type = value != nullptr ? value : PCSHELL;
-  return type != PCSHELL && type != PCNONE && type != PCJACOBI;
-}
 
 void check_ksp_options(MPI_Comm comm) { create_ksp(comm, default_gmres_basis); }
 

@@ -1,4 +1,6 @@
+#include "petsc/quiet_errors.hpp"
 #include "sisq/io/text.hpp"
+#include "solve/long_run/ksp_options.hpp"
 #include "solve/long_run/methods.hpp"
 
 namespace sisq {
@@ -6,6 +8,11 @@ namespace sisq {
 // A looser tolerance is offered only where the error is known: the same iteration then gets there again.
 void require_accuracy(Accuracy accuracy, const SolveControl& control, const Generator& generator) {
   if (accuracy.error <= control.tolerance) return;
+  if (const std::string suspects = suspect_ksp_options();
+      control.method == Solver::ksp && !suspects.empty()) {
+    throw NotConverged("the solve stopped at a relative error of ", format_number(accuracy.error, 2),
+                       ", above the tolerance of ", control.tolerance, "; ", suspects);
+  }
   const bool is_single = generator.precision() == Precision::float32;
   constexpr double margin = 4;
   if (margin * accuracy.error < 1) {
@@ -26,7 +33,9 @@ std::string name_of(Solver method) {
 }
 
 int vectors_needed(Solver method, int basis_size) {
-  return method == Solver::sweeps ? 1 : basis_size == 0 ? 10 : basis_size + 9;
+  return method == Solver::sweeps ? 1
+         : basis_size == 0        ? 10
+                                  : basis_size + 9 + vectors_beyond_basis(basis_size);
 }
 
 Living steady_living(const Generator& generator) {
@@ -34,6 +43,7 @@ Living steady_living(const Generator& generator) {
 }
 
 Passage passage_time(const PassageQuestion& question, const SolveControl& control) {
+  const QuietErrors quiet;
   Passage passage = control.method == Solver::direct ? passage_by_elimination(question)
                                                      : passage_by_iteration(question, control);
   require_accuracy(passage.accuracy, control, question.generator);
@@ -41,6 +51,7 @@ Passage passage_time(const PassageQuestion& question, const SolveControl& contro
 }
 
 SteadyState steady_state(const Generator& generator, const SolveControl& control) {
+  const QuietErrors quiet;
   // Elimination converges fast, so a margin costs next to nothing.
   constexpr double margin = 8;
   SteadySolution solution = control.method == Solver::direct

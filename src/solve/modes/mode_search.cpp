@@ -1,5 +1,9 @@
 #include "solve/modes/mode_search.hpp"
 
+#include <tuple>
+
+#include "petsc/quiet_errors.hpp"
+#include "petsc/solver_options.hpp"
 #include "sisq/solve/modes.hpp"
 
 namespace sisq {
@@ -16,12 +20,18 @@ Owned<EPS> create_eps(MPI_Comm comm, const std::function<void(EPS)>& set_default
   Owned<EPS> eps;
   BV basis = nullptr;
   check(EPSCreate(comm, eps.put()));
+  check(EPSSetOptionsPrefix(eps, solver_prefix()));
   check(EPSGetBV(eps, &basis));
   check(BVSetType(basis, BVVECS));
   check(EPSSetProblemType(eps, EPS_NHEP));
   set_defaults(eps);
   check(EPSSetFromOptions(eps));
+  // No option may change the question, or what a residual means.
+  check(EPSSetProblemType(eps, EPS_NHEP));
   check(EPSSetWhichEigenpairs(eps, EPS_LARGEST_REAL));
+  check(EPSSetConvergenceTest(eps, EPS_CONV_ABS));
+  if (!solver_options_given({"-rg_"}).empty())
+    throw BadInput("the slowest modes are sought in the whole plane; leave out the -rg_ options");
   return eps;
 }
 
@@ -33,11 +43,7 @@ PetscErrorCode report_progress(EPS /*eps*/, PetscInt /*iteration*/, PetscInt /*c
 
 }  // namespace
 
-int eps_basis_size(int count) {
-  PetscInt size = 2 * count + spare_basis;
-  check(PetscOptionsGetInt(nullptr, nullptr, "-eps_ncv", &size, nullptr));
-  return static_cast<int>(size);
-}
+int eps_basis_size(int count) { return solver_integer("-eps_ncv", 2 * count + spare_basis); }
 
 void check_eps_options(MPI_Comm comm) {
   create_eps(comm, [](EPS /*eps*/) {});
@@ -69,12 +75,12 @@ std::vector<Complex> ModeSearch::with_multiplicities(int count, double spacing) 
 }
 
 std::vector<Complex> ModeSearch::next(int count) {
+  const QuietErrors quiet;
   scaled_.deflate(std::exchange(last_found_, {}));
   const Owned<EPS> eps = create_eps(generator_.comm(), [&](EPS solver) {
     check(EPSSetOperators(solver, scaled_.matrix(), nullptr));
     if (is_dense()) return check(EPSSetType(solver, EPSLAPACK));
     check(EPSSetDimensions(solver, count, eps_basis_size(count), PETSC_DEFAULT));
-    check(EPSSetConvergenceTest(solver, EPS_CONV_ABS));
     check(EPSSetTolerances(solver, residual_, most_eps_restarts));
     check(EPSMonitorSet(solver, report_progress, &progress_, nullptr));
   });

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+// The limits of Linux's control groups, in version 1 or 2. `root` stands before each path that is read.
+namespace sisq {
+
+/// The number after the word `key` in a file, or its first word if there is no key.
+std::optional<double> number_in(const std::string& path, const std::string& key = {});
+
+/// The least room in this process's cgroup and those above it, in bytes.
+double cgroup_room(const std::string& root = {});
+
+}  // namespace sisq
