@@ -37,7 +37,7 @@ target_include_directories(sisq SYSTEM PRIVATE ${SISQ_RANDOM123_DIR} ${SISQ_MATI
 target_link_libraries(sisq
   PUBLIC PkgConfig::SISQ_SLEPC PkgConfig::SISQ_PETSC MPI::MPI_CXX Boost::headers
   PRIVATE PkgConfig::SISQ_HDF5 PkgConfig::SISQ_HIGHWAY PkgConfig::SISQ_NAUTY ${SISQ_MATIO_LIBRARY} PkgConfig::SISQ_ZIP
-    Threads::Threads EXPAT::EXPAT ICU::uc ZLIB::ZLIB nlohmann_json::nlohmann_json)
+    Threads::Threads OpenMP::OpenMP_CXX EXPAT::EXPAT ICU::uc ZLIB::ZLIB nlohmann_json::nlohmann_json)
 set_source_files_properties(src/petsc/session.cpp PROPERTIES COMPILE_DEFINITIONS SISQ_VERSION="${PROJECT_VERSION}")
 # Most of the time to compile a file goes into these.
 set(sisq_common_headers <algorithm> <array> <chrono> <cmath> <functional> <map> <memory> <numeric> <optional> <span>

@@ -53,6 +53,11 @@ double uniformization_step(const Generator& generator, Vec x, Vec y) {
 
 void step(benchmark::State& state) { measure_pass(state, small_world(26), uniformization_step); }
 
+void transient_24(benchmark::State& state) {
+  measure(state,
+          [] { return transient(MPI_COMM_WORLD, small_world(24), Start::nodes({0}), {{5}}).prevalence[0]; });
+}
+
 void step_by_size(benchmark::State& state) {
   measure_pass(state, {load_graph(MPI_COMM_WORLD, concat("ws:", state.range(0), ",6,0.3")), {.beta = 0.4}},
                uniformization_step);
@@ -67,6 +72,7 @@ void axpy(benchmark::State& state) {
 
 SISQ_BENCHMARK(transient_sisq, 5);
 SISQ_BENCHMARK(transient_mfn, 1);
+SISQ_BENCHMARK(transient_24, 3);
 SISQ_BENCHMARK(step, 9);
 SISQ_BENCHMARK(step_by_size, 3)->DenseRange(24, 30, 2);
 SISQ_BENCHMARK(axpy, 9);

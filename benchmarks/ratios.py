@@ -2,6 +2,7 @@
 import argparse
 import json
 import math
+import os
 import pathlib
 import statistics
 import subprocess
@@ -20,10 +21,13 @@ class Timing(NamedTuple):
     value: float
 
 
-def timed(program: str, name: str, ranks: int = 1) -> Timing:
+def timed(program: str, name: str, ranks: int = 1, threads: int = 1) -> Timing:
     """The median of a benchmark's repetitions."""
-    command = ["mpiexec", "-n", str(ranks), program, f"--benchmark_filter=^{name}/", "--benchmark_format=json"]
-    output = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
+    # mpiexec pins each rank to one core.
+    launcher = ["mpiexec", "-n", str(ranks), "--bind-to", "core"] if threads == 1 else []
+    command = [*launcher, program, f"--benchmark_filter=^{name}/", "--benchmark_format=json"]
+    environment = {**os.environ, "OMP_NUM_THREADS": str(threads)}
+    output = subprocess.run(command, check=True, stdout=subprocess.PIPE, env=environment).stdout
     runs = [run for run in json.loads(output)["benchmarks"] if run["run_type"] == "iteration"]
     return Timing(statistics.median(run["real_time"] for run in runs) * 1e-9, runs[0]["value"])
 
@@ -82,6 +86,11 @@ def communities(program: str) -> None:
              same_answer=False)
 
 
+def threads(program: str) -> None:
+    for title, name in ("s(5), N = 24", "transient_24"), ("E[T], N = 22", "survival_22"):
+        show(f"{title}: one thread / two", timed(program, name), timed(program, name, threads=2))
+
+
 def simulation(program: str) -> None:
     rates = {}
     for name in "textbook", "exponential", "weibull":
@@ -93,7 +102,7 @@ def simulation(program: str) -> None:
 
 GROUPS: dict[str, Callable[[str], None]] = {
     "transient": transient, "step": step, "sizes": sizes, "solves": solves, "communities": communities,
-    "simulation": simulation}
+    "threads": threads, "simulation": simulation}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -26,6 +26,11 @@ void survival_sisq(benchmark::State& state) {
   measure(state, [] { return survival(MPI_COMM_WORLD, small_world(20), Start::all()).mean.value(); });
 }
 
+void survival_22(benchmark::State& state) {
+  const Model model(load_graph(MPI_COMM_WORLD, "ws:22,6,0.3"), {.beta = 0.4});
+  measure(state, [&] { return survival(MPI_COMM_WORLD, model, Start::all()).mean.value(); });
+}
+
 Model households() {
   return {load_graph(MPI_COMM_WORLD, concat(SISQ_GRAPHS, "/households24.edges")), {.beta = 1}};
 }
@@ -76,6 +81,7 @@ void decay_krylov_schur(benchmark::State& state) {
   });
 }
 
+SISQ_BENCHMARK(survival_22, 5);
 SISQ_BENCHMARK(survival_sisq, 5);
 SISQ_BENCHMARK(survival_24, 1)->Arg(0)->Arg(1);
 SISQ_BENCHMARK(decay_24, 1)->Arg(0)->Arg(1);

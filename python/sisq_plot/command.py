@@ -17,7 +17,8 @@ def parser() -> argparse.ArgumentParser:
     made = argparse.ArgumentParser(prog="sisq-plot", description=__doc__, add_help=False)
     made.add_argument("-h", "-help", "--help", action="help", help="show this and stop")
     made.add_argument("results", nargs="+", type=pathlib.Path, metavar="RESULT.json")
-    made.add_argument("-o", "-output", "--output", dest="output", type=pathlib.Path, required=True, metavar="FILE.{png,svg,pdf}")
+    made.add_argument("-o", "-output", "--output", dest="output", type=pathlib.Path, required=True,
+                      metavar="FILE.{png,svg,pdf}")
     made.add_argument("-y", action="append", metavar="FIELD,...", help="once, or once for each file; A/B and A[i] work")
     made.add_argument("-x", metavar="FIELD", help="such as tau, tau_rel, nodes or sweep_2")
     made.add_argument("--by", metavar="FIELD", help="one line for each of its values")

@@ -11,6 +11,7 @@
 #include "sisq/io/atomic_file.hpp"
 #include "sisq/petsc/collective.hpp"
 #include "sisq/petsc/memory.hpp"
+#include "sisq/petsc/threads.hpp"
 #include "space/saved_order.hpp"
 
 namespace sisq {
@@ -75,6 +76,10 @@ Driver::Driver(std::string program, std::string description, Needs needs, bool w
   format_ = format.value_or(path.ends_with(".json")  ? Format::json
                             : path.ends_with(".csv") ? Format::csv
                                                      : Format::table);
+  options_.minor_section("The machine");
+  set_thread_count(static_cast<int>(
+      options_.integer({"-threads", "T", "for each rank (its share of the cores)"}, 1, INT_MAX)
+          .value_or(thread_count())));
   options_.section("The question");
   options_.text({"-sweep", "LIST", "repeat with each item in place of {}, as in -graph ring:{} -sweep 8,12"});
 }

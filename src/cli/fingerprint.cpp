@@ -14,7 +14,7 @@ namespace {
 /// Without the options that name input files, and those that cannot change a result.
 std::string command_of(const std::string& program, std::map<std::string, std::string> given) {
   for (const char* name : {"-graph", "-node_rates", "-start_state", "-output", "-format", "-checkpoint",
-                           "-checkpoint_interval", "-memory_limit", "-solver_monitor"})
+                           "-checkpoint_interval", "-memory_limit", "-solver_monitor", "-threads"})
     given.erase(name);
   std::string text = program;
   for (const auto& [name, value] : given) text += concat(' ', name, ' ', value);

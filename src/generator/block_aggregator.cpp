@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "petsc/team.hpp"
+
 namespace sisq {
 namespace {
 
@@ -13,30 +15,27 @@ constexpr Index tiles_per_slot = 256;
 
 }  // namespace
 
-BlockAggregator::BlockAggregator(const MatrixFreeGenerator& generator, const Aggregates& aggregates)
+SlotAggregator::SlotAggregator(const MatrixFreeGenerator& generator, const Aggregates& aggregates,
+                               std::span<const Index> blocks)
     : generator_(generator),
       blocking_(generator.blocking()),
       aggregates_(aggregates),
       place_of_row_{AggregateFlows::mass},
-      blocks_(blocking_.owned_blocks().size()),
+      blocks_(blocks.begin(), blocks.end()),
       slot_of_(aggregates.size()),
       tile_slots_(blocking_.tiles_per_block()) {
   add_subsets();
   for (Index place = 0; place < blocking_.tile_size(); ++place) of_place_.push_back(aggregate_of(place));
   for (Index tile = 0; tile < blocking_.tiles_per_block(); ++tile)
     of_tile_.push_back(aggregate_of(tile * blocking_.tile_size()));
-  std::vector<Index> of_block;
-  for (Index i = 0; i < std::ssize(blocks_); ++i)
-    of_block.push_back(aggregate_of(generator.owned().begin + i * blocking_.block_size()));
-  std::iota(blocks_.begin(), blocks_.end(), 0);
-  std::ranges::stable_sort(blocks_, {}, [&](Index i) { return of_block[i]; });
-  capacity_ = std::max(most_slot_entries, 2 * blocking_.block_size() * std::ssize(place_of_row_));
+  capacity_ = std::max(most_slot_entries / blocking_.threads(),
+                       2 * blocking_.block_size() * std::ssize(place_of_row_));
   capacity_ = std::min(capacity_, (aggregates.size() * blocking_.tile_size() + blocking_.block_size()) *
                                       std::ssize(place_of_row_));
   slots_ = std::make_unique<AlignedArray>(capacity_);
 }
 
-void BlockAggregator::add_subsets() {
+void SlotAggregator::add_subsets() {
   const ClassRates& rates = generator_.rates();
   const auto add_row = [&](FlowTerm::Kind kind, int place) {
     terms_.push_back({{subsets_.back().tables, subsets_.back().of_block}, kind});
@@ -59,18 +58,18 @@ void BlockAggregator::add_subsets() {
   add_row(FlowTerm::Kind::curings, AggregateFlows::stopped);
 }
 
-Index BlockAggregator::aggregate_of(Index state) const {
+Index SlotAggregator::aggregate_of(Index state) const {
   Counts counts{};
   blocking_.space().decode(state, counts);
   return aggregates_.of_counts(counts);
 }
 
-bool BlockAggregator::has_room_for_block(int rows) const {
+bool SlotAggregator::has_room_for_block(int rows) const {
   return (std::ssize(with_slot_) * blocking_.tile_size() + blocking_.block_size()) * rows <= capacity_;
 }
 
 template <class Fill>
-void BlockAggregator::find_slots(Index i, int rows, const Fill& fill) {
+void SlotAggregator::find_slots(Index i, int rows, const Fill& fill) {
   const Index of_block = aggregate_of(generator_.owned().begin + i * blocking_.block_size());
   for (std::size_t tile = 0; tile < of_tile_.size(); ++tile) {
     const Index aggregate = of_block + of_tile_[tile];
@@ -84,12 +83,12 @@ void BlockAggregator::find_slots(Index i, int rows, const Fill& fill) {
   }
 }
 
-void BlockAggregator::clear_slots() {
+void SlotAggregator::clear_slots() {
   for (const Index aggregate : with_slot_) slot_of_[aggregate] = nullptr;
   with_slot_.clear();
 }
 
-void BlockAggregator::empty_slots_into(AggregateFlows& flows) {
+void SlotAggregator::empty_slots_into(AggregateFlows& flows) {
   for (const Index aggregate : with_slot_) {
     const double* sum = slot_of_[aggregate];
     for (const int place : place_of_row_) {
@@ -99,7 +98,7 @@ void BlockAggregator::empty_slots_into(AggregateFlows& flows) {
   clear_slots();
 }
 
-void BlockAggregator::add_uniform_curings(AggregateFlows& flows) const {
+void SlotAggregator::add_uniform_curings(AggregateFlows& flows) const {
   for (Index aggregate = 0; aggregate < aggregates_.size(); ++aggregate) {
     if (!generator_.rates().last_node_cures() && aggregates_.level(aggregate) <= 1) continue;
     double* sums = flows.of(aggregate);
@@ -110,10 +109,8 @@ void BlockAggregator::add_uniform_curings(AggregateFlows& flows) const {
   }
 }
 
-AggregateFlows BlockAggregator::flows(Vec vector) {
+void SlotAggregator::add_flows(const ReadEntries& x, AggregateFlows& flows) {
   const int rows = static_cast<int>(place_of_row_.size());
-  const ReadEntries x(vector);
-  AggregateFlows flows(aggregates_);
   Index tiles = 0;
   for (const Index i : blocks_) {
     if (!has_room_for_block(rows) || tiles > tiles_per_slot * std::ssize(with_slot_)) {
@@ -128,13 +125,9 @@ AggregateFlows BlockAggregator::flows(Vec vector) {
     tiles += blocking_.tiles_per_block();
   }
   empty_slots_into(flows);
-  sum_over_ranks(generator_.comm(), flows.all());
-  add_uniform_curings(flows);
-  return flows;
 }
 
-void BlockAggregator::scale(Vec vector, std::span<const double> factors) {
-  const WriteEntries x(vector);
+void SlotAggregator::scale(const WriteEntries& x, std::span<const double> factors) {
   for (const Index i : blocks_) {
     if (!has_room_for_block(1)) clear_slots();
     find_slots(i, 1, [&](Index aggregate, double* slot) {
@@ -143,6 +136,43 @@ void BlockAggregator::scale(Vec vector, std::span<const double> factors) {
     scale_block(subsets_.front().tables, tile_slots_.data(), x.from(i * blocking_.block_size()));
   }
   clear_slots();
+}
+
+BlockAggregator::BlockAggregator(const MatrixFreeGenerator& generator, const Aggregates& aggregates)
+    : comm_(generator.comm()), aggregates_(aggregates) {
+  const Blocking& blocking = generator.blocking();
+  std::vector<Index> of_block;
+  Counts counts{};
+  for (Index block = blocking.owned_blocks().begin; block < blocking.owned_blocks().end; ++block) {
+    blocking.space().decode(block * blocking.block_size(), counts);
+    of_block.push_back(aggregates.of_counts(counts));
+  }
+  // Blocks that share slots come together.
+  std::vector<Index> blocks(of_block.size());
+  std::iota(blocks.begin(), blocks.end(), 0);
+  std::ranges::stable_sort(blocks, {}, [&](Index i) { return of_block[i]; });
+  for (int member = 0; member < blocking.threads(); ++member) {
+    const IndexRange share = even_share(std::ssize(blocks), member, blocking.threads());
+    members_.emplace_back(generator, aggregates, std::span(blocks).subspan(share.begin, share.size()));
+  }
+}
+
+AggregateFlows BlockAggregator::flows(Vec vector) {
+  const ReadEntries x(vector);
+  std::vector<AggregateFlows> parts(members_.size(), AggregateFlows(aggregates_));
+  run_team(static_cast<int>(members_.size()),
+           [&](int member) { members_[member].add_flows(x, parts[member]); });
+  const std::span<double> total = parts.front().all();
+  for (AggregateFlows& part : std::span(parts).subspan(1))
+    std::ranges::transform(total, part.all(), total.begin(), std::plus());
+  sum_over_ranks(comm_, total);
+  members_.front().add_uniform_curings(parts.front());
+  return std::move(parts.front());
+}
+
+void BlockAggregator::scale(Vec vector, std::span<const double> factors) {
+  const WriteEntries x(vector);
+  run_team(static_cast<int>(members_.size()), [&](int member) { members_[member].scale(x, factors); });
 }
 
 }  // namespace sisq

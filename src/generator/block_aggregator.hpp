@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <list>
 
 #include "generator/aggregator.hpp"
@@ -13,12 +14,16 @@ namespace sisq {
 /// The aggregate of a state is that of its tile's first state plus that of its place in the tile. So the
 /// tiles that begin in the same aggregate are summed place by place, in vector registers, into one *slot*.
 /// Only the slots, which are far fewer than the tiles, are then taken apart entry by entry.
-class BlockAggregator : public Aggregator {
+class SlotAggregator {
  public:
-  BlockAggregator(const MatrixFreeGenerator& generator, const Aggregates& aggregates);
+  /// Takes this rank's `blocks`, in that order.
+  SlotAggregator(const MatrixFreeGenerator& generator, const Aggregates& aggregates,
+                 std::span<const Index> blocks);
 
-  AggregateFlows flows(Vec vector) override;
-  void scale(Vec vector, std::span<const double> factors) override;
+  /// Leaves out what add_uniform_curings() adds once all blocks are summed.
+  void add_flows(const ReadEntries& x, AggregateFlows& flows);
+  void add_uniform_curings(AggregateFlows& flows) const;
+  void scale(const WriteEntries& x, std::span<const double> factors);
 
  private:
   /// The tables of the kernels for the transitions of one group alone, or for the killing.
@@ -40,7 +45,6 @@ class BlockAggregator : public Aggregator {
   bool has_room_for_block(int rows) const;
   void clear_slots();
   void empty_slots_into(AggregateFlows& flows);
-  void add_uniform_curings(AggregateFlows& flows) const;
 
   const MatrixFreeGenerator& generator_;
   const Blocking& blocking_;
@@ -53,13 +57,27 @@ class BlockAggregator : public Aggregator {
 
   std::vector<Index> of_place_;  ///< The aggregates of the first tile's states.
   std::vector<Index> of_tile_;   ///< Those of the first state of each tile in the first block.
-  std::vector<Index> blocks_;  ///< This rank's, by aggregate, so that those which share slots come together.
+  std::vector<Index> blocks_;
 
   std::vector<double*> slot_of_;  ///< For each aggregate; null if it has none now.
   std::vector<Index> with_slot_;
   std::vector<double*> tile_slots_;
   Index capacity_ = 0;  ///< Of the memory of the slots, in doubles.
   std::unique_ptr<AlignedArray> slots_;
+};
+
+/// Shares this rank's blocks among its threads, each with slots of its own.
+class BlockAggregator : public Aggregator {
+ public:
+  BlockAggregator(const MatrixFreeGenerator& generator, const Aggregates& aggregates);
+
+  AggregateFlows flows(Vec vector) override;
+  void scale(Vec vector, std::span<const double> factors) override;
+
+ private:
+  MPI_Comm comm_;
+  const Aggregates& aggregates_;
+  std::deque<SlotAggregator> members_;
 };
 
 }  // namespace sisq

@@ -16,26 +16,36 @@ BlockCensus::BlockCensus(const Blocking& blocking, const ClassRates& rates, cons
     : blocking_(blocking),
       rates_(rates),
       tables_(tables),
-      sums_(blocking.space().node_count(), rates.count()),
-      tile_totals_(tables.tile_count),
-      by_level_(tables.tiles.back().level + 1) {
+      tallies_(blocking.threads(), {{blocking.space().node_count(), rates.count()},
+                                    std::vector<double>(tables.tile_count),
+                                    std::vector<TileArray>(tables.tiles.back().level + 1)}) {
   const ReadEntries x(vector);
   const IndexRange owned = blocking.owned_states();
   for (int c = 0; c < rates.count() && rates.last_node_cures(); ++c) {
     const Index alone = blocking.space().stride(c);
-    if (owned.contains(alone)) sums_.extinction_flow += rates.curing(c) * x[alone - owned.begin];
+    if (owned.contains(alone))
+      tallies_.front().sums.extinction_flow += rates.curing(c) * x[alone - owned.begin];
   }
 }
 
-void BlockCensus::add(const BlockRates& block, const void* x) {
-  std::fill(by_level_.begin(), by_level_.end(), TileArray{});
-  sums_.norm += sum_block(tables_, x, tile_totals_.data(), by_level_.data());
+Census BlockCensus::total(MPI_Comm comm) const {
+  CensusSums all(blocking_.space().node_count(), rates_.count());
+  for (const Tally& tally : tallies_) all.add(tally.sums);
+  return all.total(comm);
+}
+
+void BlockCensus::add(int member, const BlockRates& block, const void* x) {
+  CensusSums& sums = tallies_[member].sums;
+  std::vector<double>& tile_totals = tallies_[member].tile_totals;
+  std::vector<TileArray>& by_level = tallies_[member].by_level;
+  std::fill(by_level.begin(), by_level.end(), TileArray{});
+  sums.norm += sum_block(tables_, x, tile_totals.data(), by_level.data());
 
   TileArray by_state{};
-  for (std::size_t level = 0; level < by_level_.size(); ++level) {
-    for (Index state = 0; state < tables_.tile_size; ++state) by_state[state] += by_level_[level][state];
-    const auto parts = by_tile_level(by_level_[level], tables_.tile_size);
-    for (int k = 0; k <= tables_.tile_digits; ++k) sums_.levels[block.outer.level + level + k] += parts[k];
+  for (std::size_t level = 0; level < by_level.size(); ++level) {
+    for (Index state = 0; state < tables_.tile_size; ++state) by_state[state] += by_level[level][state];
+    const auto parts = by_tile_level(by_level[level], tables_.tile_size);
+    for (int k = 0; k <= tables_.tile_digits; ++k) sums.levels[block.outer.level + level + k] += parts[k];
   }
 
   // Summing out the highest digit of an array gives that digit's mean and an array over the digits below.
@@ -44,15 +54,15 @@ void BlockCensus::add(const BlockRates& block, const void* x) {
       size /= rates_.size(digit) + 1;
       for (int infected = 1; infected <= rates_.size(digit); ++infected) {
         const double* part = totals + infected * size;
-        sums_.mean_counts[digit] += infected * std::reduce(part, part + size);
+        sums.mean_counts[digit] += infected * std::reduce(part, part + size);
         for (Index i = 0; i < size; ++i) totals[i] += part[i];
       }
     }
   };
   sum_out(by_state.data(), tables_.tile_size, blocking_.tile_digits());
-  sum_out(tile_totals_.data(), tables_.tile_count, blocking_.inner_digits());
+  sum_out(tile_totals.data(), tables_.tile_count, blocking_.inner_digits());
   for (int digit = blocking_.outer_digits().first; digit < blocking_.outer_digits().last; ++digit) {
-    sums_.mean_counts[digit] += block.counts[digit] * tile_totals_[0];
+    sums.mean_counts[digit] += block.counts[digit] * tile_totals[0];
   }
 }
 

@@ -14,18 +14,23 @@ class BlockCensus {
   /// It reads the states of one infected node at once, so `vector` may be overwritten later.
   BlockCensus(const Blocking& blocking, const ClassRates& rates, const RateTables& tables, Vec vector);
 
-  void add(const BlockRates& block, const void* x);
+  /// Each thread is a `member` of its own.
+  void add(int member, const BlockRates& block, const void* x);
 
   /// Collective.
-  Census total(MPI_Comm comm) const { return sums_.total(comm); }
+  Census total(MPI_Comm comm) const;
 
  private:
+  struct alignas(cache_line_bytes) Tally {
+    CensusSums sums;
+    std::vector<double> tile_totals;
+    std::vector<TileArray> by_level;
+  };
+
   const Blocking& blocking_;
   const ClassRates& rates_;
   const RateTables& tables_;
-  CensusSums sums_;
-  std::vector<double> tile_totals_;
-  std::vector<TileArray> by_level_;
+  std::vector<Tally> tallies_;
 };
 
 }  // namespace sisq

@@ -18,9 +18,7 @@ BlockExchange::BlockExchange(MPI_Comm comm, const Blocking& blocking,
       block_bytes_(static_cast<int>(blocking.block_bytes())) {
   const IndexRange owned = blocking.owned_blocks();
   const int rank = rank_of(comm);
-  std::size_t most_per_step = 0;
   for (Index i = 0; i < owned.size(); ++i) {
-    const std::size_t earlier = receives_.size();
     step_count_ = std::max(step_count_, step_of(rank, i) + 1);
     blocking.for_each_neighbour(owned.begin + i, [&](Index other, int digit, int change) {
       if (owned.contains(other)) return;
@@ -29,13 +27,16 @@ BlockExchange::BlockExchange(MPI_Comm comm, const Blocking& blocking,
       sends_.push_back(
           {step_of(peer, other - blocking.blocks_of(peer).begin), i, peer, link_tag(digit, -change)});
     });
-    most_per_step = std::max(most_per_step, receives_.size() - earlier);
   }
   step_count_ = static_cast<Index>(max_over_ranks(comm, static_cast<double>(step_count_)));
+  // Messages with one tag match in their order, which on both sides is that of the blocks.
   for (auto* messages : {&sends_, &receives_}) {
     std::stable_sort(messages->begin(), messages->end(),
                      [](const Message& a, const Message& b) { return a.step < b.step; });
   }
+  Index most_per_step = 0;
+  for (const Message& message : receives_)
+    most_per_step = std::max(most_per_step, of_step(receives_, message.step).size());
   buffer_ = std::make_unique<AlignedArray>(2 * most_per_step * block_size_);
   int slots = 0;
   for (Index i = 0; i < std::ssize(sends_); ++i) {
@@ -84,10 +85,10 @@ void BlockExchange::finish(Index step) {
   std::atomic_thread_fence(std::memory_order_acquire);
 }
 
-const void* BlockExchange::received(Index step, int digit, int change) const {
+const void* BlockExchange::received(Index step, Index block, int digit, int change) const {
   const Index first = of_step(receives_, step).begin;
   Index i = first;
-  while (receives_[i].tag != link_tag(digit, change)) ++i;
+  while (receives_[i].local_block != block || receives_[i].tag != link_tag(digit, change)) ++i;
   const Message& message = receives_[i];
   return shared_->reaches(message.rank) ? shared_->read(message.rank, message.slot)
                                         : buffer_for(step, i - first);

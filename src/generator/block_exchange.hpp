@@ -14,7 +14,7 @@ namespace sisq {
 using BlockLocator = std::function<const void*(Index)>;
 
 /// Brings each block the neighbouring blocks that other ranks own, a few at a time, so that no rank holds a
-/// ghost copy of the vector. All ranks go through the same steps, and work on at most one block in each.
+/// ghost copy of the vector. All ranks go through the same steps, and work on a few blocks in each.
 class BlockExchange {
  public:
   /// `step_of(rank, i)` is the step at which that rank works on its i-th block.
@@ -26,8 +26,8 @@ class BlockExchange {
   void start(Index step, const BlockLocator& local);
   void finish(Index step);
 
-  /// After finish(): the neighbour along `digit` of this step's block.
-  const void* received(Index step, int digit, int change) const;
+  /// After finish(): the neighbour along `digit` of one of this step's blocks. Any thread may ask.
+  const void* received(Index step, Index block, int digit, int change) const;
 
   /// Ends the use of what a step received. Each step of a pass needs it, in order.
   void release(Index step);

@@ -11,7 +11,7 @@ Block BlockWalker::with_neighbours(Index i, Side side, const Sources& sources, b
     Term term = term_along(class_rates_, side, digit, rates_.counts[digit], change);
     term.pressure += rates_.outer.pressure[digit];
     neighbours_.push_back({owned.contains(other) ? sources.local(other - owned.begin)
-                                                 : sources.exchange.received(sources.step, digit, change),
+                                                 : sources.exchange.received(sources.step, i, digit, change),
                            term, is_infection(side, change)});
   });
   block.neighbours = neighbours_;

@@ -7,7 +7,8 @@
 namespace sisq {
 
 /// Sets up one of this rank's blocks after another for a kernel. What it returns holds until its next call.
-class BlockWalker {
+/// Each thread has its own.
+class alignas(cache_line_bytes) BlockWalker {
  public:
   BlockWalker(const Blocking& blocking, const ClassRates& rates, const RateTables& tables)
       : blocking_(blocking), class_rates_(rates), tables_(tables), rates_(blocking, rates) {}

@@ -3,9 +3,16 @@
 #include <algorithm>
 #include <cmath>
 
+#include "petsc/team.hpp"
 #include "sisq/petsc/collective.hpp"
 
 namespace sisq {
+namespace {
+
+/// Between two meetings of the threads. With fewer, the wait for the slowest costs more than a few percent.
+constexpr Index blocks_per_thread = 4;
+
+}  // namespace
 
 Blocking::Blocking(const ProductSpace& space, CacheSizes cache, MPI_Comm comm, Precision precision)
     : space_(space),
@@ -13,7 +20,12 @@ Blocking::Blocking(const ProductSpace& space, CacheSizes cache, MPI_Comm comm, P
       shares_memory_(cache.share_memory),
       precision_(precision),
       inner_(inner_digits_of(space.classes(), cache, ranks_)),
-      owned_(blocks_of(rank_of(comm))) {
+      owned_(blocks_of(rank_of(comm))),
+      threads_(team_size_for(static_cast<double>(owned_states().size()),
+                             static_cast<double>(blocks_per_thread * cache.block_states))) {
+  const auto largest_team = static_cast<Index>(max_over_ranks(comm, threads_));
+  if (largest_team > 1) blocks_per_step_ = blocks_per_step_in_place_ = blocks_per_thread * largest_team;
+  if (ranks_ == 1) blocks_per_step_ = owned_.size();
   // Each further pass would round the entries to single precision once more.
   if (precision == Precision::float64) group_outer_digits(cache);
 }

@@ -6,6 +6,9 @@
 
 namespace sisq {
 
+/// What two threads write must not share one.
+constexpr int cache_line_bytes = 64;
+
 constexpr int full_tile_digits = 6;
 constexpr int full_tile_size = 1 << full_tile_digits;
 
@@ -20,6 +23,7 @@ struct DigitRange {
 /// form a tile. The inner digits number the tiles of a block, and the outer digits number the blocks.
 class Blocking {
  public:
+  /// Collective.
   Blocking(const ProductSpace& space, CacheSizes cache, MPI_Comm comm,
            Precision precision = Precision::float64);
 
@@ -56,6 +60,18 @@ class Blocking {
     }
   }
 
+  /// Those that share this rank's blocks.
+  int threads() const { return threads_; }
+  /// The blocks that a rank works on between two exchanges. It is the same on all ranks.
+  Index blocks_per_step() const { return blocks_per_step_; }
+  /// The same for a pass in place, which must set them all aside.
+  Index blocks_per_step_in_place() const { return blocks_per_step_in_place_; }
+  /// The places in a pass of this rank's blocks of one step.
+  IndexRange places_in_step(Index step, Index per_step) const {
+    return {std::clamp<Index>(step * per_step, 0, owned_.size()),
+            std::clamp<Index>((step + 1) * per_step, 0, owned_.size())};
+  }
+
   Precision precision() const { return precision_; }
   bool shares_memory() const { return shares_memory_; }
   const ProductSpace& space() const { return space_; }
@@ -70,6 +86,9 @@ class Blocking {
   DigitRange inner_;
   std::vector<DigitRange> panels_;
   IndexRange owned_;
+  int threads_;
+  Index blocks_per_step_ = 1;
+  Index blocks_per_step_in_place_ = 1;
 };
 
 }  // namespace sisq

@@ -18,6 +18,13 @@ struct CensusSums {
   long double extinction_flow = 0;
   long double norm = 0;
 
+  void add(const CensusSums& other) {
+    for (std::size_t i = 0; i < levels.size(); ++i) levels[i] += other.levels[i];
+    for (std::size_t i = 0; i < mean_counts.size(); ++i) mean_counts[i] += other.mean_counts[i];
+    extinction_flow += other.extinction_flow;
+    norm += other.norm;
+  }
+
   /// Collective.
   Census total(MPI_Comm comm) const {
     std::vector<double> all(levels.begin(), levels.end());

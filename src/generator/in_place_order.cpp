@@ -14,10 +14,11 @@ InPlaceOrder::InPlaceOrder(const Blocking& blocking, int rank)
   using Loan = std::pair<Index, Index>;  // The last step that needs a slot, and the slot.
   std::priority_queue<Loan, std::vector<Loan>, std::greater<>> loans;
   std::vector<Index> vacant;  // The last one was read last, and may still be in the cache.
-  for (Index step = 0; step < std::ssize(blocks_); ++step) {
+  for (Index place = 0; place < std::ssize(blocks_); ++place) {
+    const Index step = place / blocking.blocks_per_step_in_place();
     for (; !loans.empty() && loans.top().first < step; loans.pop()) vacant.push_back(loans.top().second);
     if (vacant.empty()) vacant.push_back(slot_count_++);
-    const Index i = blocks_[step];
+    const Index i = blocks_[place];
     own_steps_[i] = step;
     slots_[i] = vacant.back();
     vacant.pop_back();
@@ -41,13 +42,14 @@ Index InPlaceOrder::step_of(int rank, Index i) {
   if (steps.empty()) {
     const std::vector<Index> order = blocks_in_order(rank);
     steps.resize(order.size());
-    for (Index step = 0; step < std::ssize(order); ++step) steps[order[step]] = step;
+    for (Index place = 0; place < std::ssize(order); ++place)
+      steps[order[place]] = place / blocking_.blocks_per_step_in_place();
   }
   return steps[i];
 }
 
 Index InPlaceOrder::last_use_of(Index i) {
-  Index last = 0;
+  Index last = own_steps_[i];
   blocking_.for_each_neighbour(
       blocking_.owned_blocks().begin + i, [&](Index other, int /*digit*/, int /*change*/) {
         const int owner = blocking_.owner_of(other);

@@ -18,8 +18,8 @@ class InPlaceOrder {
   /// The step at which a rank works on its i-th block.
   Index step_of(int rank, Index i);
 
-  /// This rank's block of a step.
-  Index block_at(Index step) const { return blocks_[step]; }
+  /// This rank's block at a place in the order.
+  Index block_at(Index place) const { return blocks_[place]; }
 
   /// Where the old entries of this rank's i-th block are once `step` has begun: a slot, or -1 for their own
   /// place.

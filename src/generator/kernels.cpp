@@ -23,7 +23,9 @@ HWY_NOINLINE void apply_tiles(Layout<full, Real> /*layout*/, const Block& block,
   const Real* farthest =
       block.neighbours.empty() ? x : static_cast<const Real*>(block.neighbours.back().block);
   Index fetched = ahead;
+  const int highest_inner_level = update.highest_level + 1 - block.rates.outer.level;
   for (const Index tile : block.tables.stencil(side).walk) {
+    if (block.tables.tiles[tile].level > highest_inner_level) continue;
     for (int at = 0; at < tile_size; at += S::size, fetched += S::size) {
       S::prefetch(x + fetched);
       // The last neighbour is the farthest, and may come from another rank.
@@ -93,15 +95,17 @@ void apply_rows(const Panel& panel, double weight, const double* x, double* y) {
   const RateTables& tables = panel.tables;
   const std::vector<std::int32_t>& walk = panel.stencil.walk;
   const Index tile_size = S::tile_size(tables);
-  const Index end = tables.tile_count * tile_size;
+  const Index begin = panel.tiles.begin * tile_size;
+  const Index end = panel.tiles.end * tile_size;
   const Index width = panel.tiles_per_row * tile_size;
   const Index rows = std::ssize(walk);
   // Rows a power of two apart would crowd into the same sets of the cache, so they are copied side by side.
   // The next columns are copied while these are used, which hides the time that memory takes.
   double* packed = panel.buffer;
   double* packing = panel.buffer + rows * width;
-  for (Index row = 0; row < rows; ++row) std::copy_n(x + row * panel.row_stride, width, packed + row * width);
-  for (Index column = 0; column < end; column += width, std::swap(packed, packing)) {
+  for (Index row = 0; row < rows; ++row)
+    std::copy_n(x + row * panel.row_stride + begin, std::min(width, end - begin), packed + row * width);
+  for (Index column = begin; column < end; column += width, std::swap(packed, packing)) {
     const Index here = std::min(width, end - column);
     const Index ahead = std::clamp<Index>(end - column - width, 0, width);
     for (Index step = 0; step < rows; ++step) {

@@ -43,6 +43,7 @@ struct Panel {
   const RateTables& tables;
   const Stencil& stencil;  ///< Its places are the rows.
   Index row_stride;        ///< In states.
+  IndexRange tiles;        ///< The columns to work on.
   Index tiles_per_row;
   const double* outer_pressure;  ///< From the outer digits that are not in the group.
   double* buffer;                ///< Holds those tiles of all rows twice.

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include "generator/passes.hpp"
+#include "petsc/team.hpp"
 #include "sisq/petsc/shell_matrix.hpp"
 
 namespace sisq {
@@ -10,8 +11,9 @@ MatrixFreeGenerator::Passes::Passes(const Generator& generator, CacheSizes cache
     : comm(generator.comm()),
       blocking(static_cast<const ProductSpace&>(generator.space()), cache, comm, generator.precision()),
       tables(blocking, generator.rates()),
-      walker(blocking, generator.rates(), tables),
-      exchange(comm, blocking, [](int /*rank*/, Index i) { return i; }) {
+      exchange(comm, blocking, [this](int /*rank*/, Index i) { return i / blocking.blocks_per_step(); }) {
+  for (int member = 0; member < blocking.threads(); ++member)
+    walkers.emplace_back(blocking, generator.rates(), tables);
   for (const DigitRange digits : blocking.panel_digits()) {
     panels.emplace_back(blocking, generator.rates(), tables, digits, cache.panel_states);
   }
@@ -25,17 +27,22 @@ void MatrixFreeGenerator::Passes::apply(Side side, const ReadEntries& x, const W
   const Index lead = panels.empty() ? 1 : blocking.block_stride(blocking.panel_digits().front().first);
   const BlockLocator input = [&](Index i) { return x.from(i * size); };
   exchange.start(0, input);
-  for (Index i = 0; i < exchange.step_count(); exchange.release(i++)) {
-    exchange.start(i + 1, input);
-    exchange.finish(i);
-    if (i >= blocks) continue;
-    const Block block = panels.empty() ? walker.gathered(i, side, {input, exchange, i})
-                                       : walker.before_panels(i, side, {input, exchange, i});
-    apply_block(block, side, update, input(i), y.from(i * size), i + lead < blocks ? lead * size : 0);
-    if (census != nullptr) census->add(block.rates, input(i));
+  for (Index step = 0; step < exchange.step_count(); exchange.release(step++)) {
+    exchange.start(step + 1, input);
+    exchange.finish(step);
+    share_out(blocking.threads(), blocking.places_in_step(step, blocking.blocks_per_step()),
+              [&](int member, Index i) {
+                if (level_of(i) > update.highest_level + 1) return;
+                BlockWalker& walker = walkers[member];
+                const Block block = panels.empty() ? walker.gathered(i, side, {input, exchange, step})
+                                                   : walker.before_panels(i, side, {input, exchange, step});
+                apply_block(block, side, update, input(i), y.from(i * size),
+                            i + lead < blocks ? lead * size : 0);
+                if (census != nullptr) census->add(member, block.rates, input(i));
+              });
   }
   for (PanelPass& panel : panels)
-    panel.apply(side, update.product, static_cast<const double*>(x.from(0)), static_cast<double*>(y.from(0)));
+    panel.apply(side, update, static_cast<const double*>(x.from(0)), static_cast<double*>(y.from(0)));
 }
 
 MatrixFreeGenerator::MatrixFreeGenerator(MPI_Comm comm, const Model& model, NodeClasses classes,
@@ -49,13 +56,16 @@ IndexRange MatrixFreeGenerator::owned() const { return passes_->blocking.owned_s
 
 double MatrixFreeGenerator::memory(const NodeClasses& classes, int ranks) {
   constexpr double buffers_per_rank = 24 << 20;
+  constexpr double buffers_per_thread = 24 << 20;
   constexpr double bytes_per_record =
       48;  // Of a block's place in an order, or of a message in one of three exchanges.
   const double states = classes.state_count();
   double blocks = 1;
   for (int c = Blocking::inner_digits_of(classes, {}, ranks).last; c < classes.count(); ++c)
     blocks *= classes.size(c) + 1;
-  return std::min(ranks * buffers_per_rank, 64 * states) +
+  return std::min(
+             ranks * (buffers_per_rank + (thread_count() - 1) * buffers_per_thread * (1 + std::log2(ranks))),
+             64 * states) +
          blocks * (1 + 6 * std::log2(ranks)) * bytes_per_record;
 }
 
@@ -117,25 +127,26 @@ Census MatrixFreeGenerator::census(Vec x) const {
   const ReadEntries entries(x);
   const Blocking& blocking = passes_->blocking;
   BlockCensus sums(blocking, rates(), passes_->tables, x);
-  for (Index i = 0; i < blocking.owned_blocks().size(); ++i) {
-    sums.add(passes_->walker.alone(i).rates, entries.from(i * blocking.block_size()));
-  }
+  share_out(blocking.threads(), {0, blocking.owned_blocks().size()}, [&](int member, Index i) {
+    sums.add(member, passes_->walkers[member].alone(i).rates, entries.from(i * blocking.block_size()));
+  });
   return sums.total(comm());
 }
 
 double MatrixFreeGenerator::local_max_exit_rate() const {
-  double greatest = 0;
-  for (Index i = 0; i < passes_->blocking.owned_blocks().size(); ++i) {
-    greatest = std::max(greatest, exit_rates(passes_->walker.alone(i), nullptr));
-  }
-  return greatest;
+  const Blocking& blocking = passes_->blocking;
+  std::vector<double> greatest(blocking.threads());
+  share_out(blocking.threads(), {0, blocking.owned_blocks().size()}, [&](int member, Index i) {
+    greatest[member] = std::max(greatest[member], exit_rates(passes_->walkers[member].alone(i), nullptr));
+  });
+  return std::ranges::max(greatest);
 }
 
 void MatrixFreeGenerator::diagonal(Vec result) const {
   const Blocking& blocking = passes_->blocking;
   const WriteView entries(result);
   for (Index i = 0; i < blocking.owned_blocks().size(); ++i) {
-    exit_rates(passes_->walker.alone(i), &entries[i * blocking.block_size()]);
+    exit_rates(passes_->walkers.front().alone(i), &entries[i * blocking.block_size()]);
   }
   for (double& entry : entries) entry = -entry;
 }

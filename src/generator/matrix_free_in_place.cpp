@@ -2,6 +2,7 @@
 #include <cstring>
 
 #include "generator/passes.hpp"
+#include "petsc/team.hpp"
 
 namespace sisq {
 
@@ -29,15 +30,24 @@ void MatrixFreeGenerator::Passes::apply_in_place(Side side, const WriteEntries& 
   };
   messages.start(0, old_block);
   for (step = 0; step < messages.step_count(); messages.release(step++)) {
-    const Index i = step < blocking.owned_blocks().size() ? order.block_at(step) : -1;
-    // A block is set aside first, as a message may still be reading it when it is overwritten.
-    if (i >= 0) std::memcpy(slot(order.slot_of(i, step)), x.from(i * size), blocking.block_bytes());
+    const IndexRange places = blocking.places_in_step(step, blocking.blocks_per_step_in_place());
+    // The blocks are set aside first, as a message or a thread may still be reading one when it is
+    // overwritten.
+    share_out(blocking.threads(), places, [&](int /*member*/, Index place) {
+      const Index i = order.block_at(place);
+      // Blocks further up stay 0, and are the neighbours of none that changes.
+      if (level_of(i) <= update.highest_level + 2)
+        std::memcpy(slot(order.slot_of(i, step)), x.from(i * size), blocking.block_bytes());
+    });
     messages.start(step + 1, old_block);
     messages.finish(step);
-    if (i < 0) continue;
-    const Block block = walker.gathered(i, side, {old_block, messages, step});
-    apply_block(block, side, update, old_block(i), x.from(i * size), 0);
-    if (census != nullptr) census->add(block.rates, old_block(i));
+    share_out(blocking.threads(), places, [&](int member, Index place) {
+      const Index i = order.block_at(place);
+      if (level_of(i) > update.highest_level + 1) return;
+      const Block block = walkers[member].gathered(i, side, {old_block, messages, step});
+      apply_block(block, side, update, old_block(i), x.from(i * size), 0);
+      if (census != nullptr) census->add(member, block.rates, old_block(i));
+    });
   }
 }
 

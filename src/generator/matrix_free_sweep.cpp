@@ -8,10 +8,13 @@ Spread MatrixFreeGenerator::sweep_pass(const Equations& equations, bool ascendin
                                        Vec vector) const {
   const Blocking& blocking = passes_->blocking;
   const int rank = rank_of(comm());
-  // Each rank lags one block behind the one before it, so that it gets that rank's blocks already updated.
+  // Each rank lags one step behind the one before it, so that it gets that rank's blocks already updated.
+  const auto lag_of = [&](int owner) { return ascending ? owner : rank_count(comm()) - 1 - owner; };
   const auto step_of = [&](int owner, Index i) {
-    return ascending ? i + owner : blocking.blocks_of(owner).size() - 1 - i + rank_count(comm()) - 1 - owner;
+    return (ascending ? i : blocking.blocks_of(owner).size() - 1 - i) / blocking.blocks_per_step() +
+           lag_of(owner);
   };
+  SweepPipeline& pipeline = passes_->pipeline ? *passes_->pipeline : passes_->pipeline.emplace(blocking);
   std::optional<BlockExchange>& kept = passes_->sweep_exchanges[ascending ? 1 : 0];
   BlockExchange& exchange = kept ? *kept : kept.emplace(passes_->comm, blocking, step_of);
 
@@ -21,19 +24,22 @@ Spread MatrixFreeGenerator::sweep_pass(const Equations& equations, bool ascendin
   std::optional<ReadEntries> mask;
   if (equations.source.vector != nullptr) source.emplace(equations.source.vector);
   if (equations.living.mask != nullptr) mask.emplace(equations.living.mask);
-  Spread spread;
+  std::vector<Spread> spreads(blocking.threads());
   for (Index step = 0; step < exchange.step_count(); exchange.release(step++)) {
     exchange.start(step, local);
     exchange.finish(step);
-    const Index i = (step - step_of(rank, 0)) * (ascending ? 1 : -1);
-    if (i < 0 || i >= blocking.owned_blocks().size()) continue;
-    const Index first = i * blocking.block_size();
-    sweep_block(passes_->walker.gathered(i, equations.side, {local, exchange, step}),
-                {equations, ascending, source ? source->from(first) : nullptr,
-                 mask ? mask->from(first) : nullptr, equations.source.point - owned().begin - first},
-                x.from(first), measure ? &spread : nullptr);
+    pipeline.run(blocking.places_in_step(step - lag_of(rank), blocking.blocks_per_step()), ascending,
+                 [&](int member, Index i) {
+                   const Index first = i * blocking.block_size();
+                   sweep_block(
+                       passes_->walkers[member].gathered(i, equations.side, {local, exchange, step}),
+                       {equations, ascending, source ? source->from(first) : nullptr,
+                        mask ? mask->from(first) : nullptr, equations.source.point - owned().begin - first},
+                       x.from(first), measure ? &spreads[member] : nullptr);
+                 });
   }
-  return spread;
+  return {std::ranges::min(spreads, {}, &Spread::least).least,
+          std::ranges::max(spreads, {}, &Spread::greatest).greatest};
 }
 
 LevelFlows MatrixFreeGenerator::level_flows(Vec vector) const {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <list>
+
 #include "generator/kernels.hpp"
 #include "sisq/petsc/aligned_array.hpp"
 
@@ -11,11 +13,19 @@ class PanelPass {
   PanelPass(const Blocking& blocking, const ClassRates& rates, const RateTables& tables, DigitRange digits,
             Index panel_states);
 
-  /// Adds the terms of `x`, times `weight`, to `y`. Both are this rank's parts.
-  void apply(Side side, double weight, const double* x, double* y);
+  /// Adds the terms of `x`, times `update.product`, to `y`. Both are this rank's parts.
+  void apply(Side side, Update update, const double* x, double* y);
 
  private:
+  /// The rows that this rank owns of one panel.
+  struct OwnedPanel {
+    Index first_block;  ///< Among this rank's.
+    Index base_block;   ///< The panel's row 0, among all.
+    const Stencil* stencil;
+  };
+
   const Stencil& stencil_for(Side side, IndexRange rows);
+  const std::vector<OwnedPanel>& panels_for(Side side);
 
   struct KnownStencil {
     Side side;
@@ -29,9 +39,10 @@ class PanelPass {
   DigitRange digits_;
   Index row_count_;
   Index tiles_per_row_;
-  AlignedArray buffer_;
+  AlignedArray buffers_;  ///< One for each thread.
+  std::array<std::vector<OwnedPanel>, 2> panels_;
   /// A rank may own only some rows of a panel, but there are few such ranges.
-  std::vector<KnownStencil> stencils_;
+  std::list<KnownStencil> stencils_;
 };
 
 }  // namespace sisq

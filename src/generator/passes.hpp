@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <list>
 #include <optional>
 
@@ -8,6 +9,7 @@
 #include "generator/block_walker.hpp"
 #include "generator/in_place_order.hpp"
 #include "generator/panel_pass.hpp"
+#include "generator/sweep_pipeline.hpp"
 
 namespace sisq {
 
@@ -17,6 +19,10 @@ struct MatrixFreeGenerator::Passes {
 
   void apply(Side side, const ReadEntries& x, const WriteEntries& y, Update update, BlockCensus* census);
   void apply_in_place(Side side, const WriteEntries& x, Update update, BlockCensus* census);
+  /// The infected nodes among the outer digits of this rank's i-th block.
+  int level_of(Index i) const {
+    return blocking.space().level((blocking.owned_blocks().begin + i) * blocking.block_size());
+  }
   /// Aggregates by the number of infected nodes.
   BlockAggregator& by_level(const MatrixFreeGenerator& generator);
 
@@ -31,11 +37,12 @@ struct MatrixFreeGenerator::Passes {
   PrivateComm comm;
   Blocking blocking;
   RateTables tables;
-  BlockWalker walker;
+  std::deque<BlockWalker> walkers;  ///< One for each thread.
   BlockExchange exchange;
   std::list<PanelPass> panels;
   // These are made on first use.
   std::array<std::optional<BlockExchange>, 2> sweep_exchanges;  ///< Descending and ascending.
+  std::optional<SweepPipeline> pipeline;
   std::optional<InPlace> in_place;
   std::optional<Aggregates> levels;
   std::optional<BlockAggregator> level_aggregator;

@@ -2,7 +2,9 @@
 
 #include <petsc/private/petscimpl.h>
 
+#include "generator/blocking.hpp"
 #include "petsc/log.hpp"
+#include "petsc/team.hpp"
 #include "sisq/io/progress.hpp"
 #include "sisq/petsc/aligned_array.hpp"
 #include "sisq/petsc/collective.hpp"
@@ -15,6 +17,45 @@ PetscObjectState state_of(Mat matrix) {
   PetscObjectState state = 0;
   check(PetscObjectStateGet(reinterpret_cast<PetscObject>(matrix), &state));
   return state;
+}
+
+/// A thread builds this many rows at a time, which stay in its cache until they are appended.
+constexpr Index rows_per_batch = 2048;
+
+struct alignas(cache_line_bytes) RowBatch {
+  RowBuilder builder;
+  SparseRows::Part inside = {};
+  SparseRows::Part outside = {};
+
+  void build(Side side, IndexRange owned, IndexRange rows) {
+    for (SparseRows::Part* part : {&inside, &outside}) {
+      part->starts.resize(1);
+      part->columns.clear();
+      part->values.clear();
+    }
+    const auto add = [&](Index column, double value) {
+      SparseRows::Part& part = owned.contains(column) ? inside : outside;
+      part.columns.push_back(static_cast<PetscInt>(owned.contains(column) ? column - owned.begin : column));
+      part.values.push_back(value);
+    };
+    for (Index row = rows.begin; row < rows.end; ++row) {
+      const double exit_rate = builder.select(row).total();
+      const auto entries = builder.entries(side);
+      auto entry = entries.begin();
+      for (; entry != entries.end() && entry->column < row; ++entry) add(entry->column, entry->rate);
+      add(row, -exit_rate);
+      for (; entry != entries.end(); ++entry) add(entry->column, entry->rate);
+      for (SparseRows::Part* part : {&inside, &outside})
+        part->starts.push_back(static_cast<PetscInt>(part->columns.size()));
+    }
+  }
+};
+
+void append(const SparseRows::Part& rows, SparseRows::Part& whole) {
+  for (const PetscInt end : std::span(rows.starts).subspan(1))
+    whole.starts.push_back(static_cast<PetscInt>(std::ssize(whole.columns) + end));
+  whole.columns.insert(whole.columns.end(), rows.columns.begin(), rows.columns.end());
+  whole.values.insert(whole.values.end(), rows.values.begin(), rows.values.end());
 }
 
 }  // namespace
@@ -42,7 +83,6 @@ void SparseRows::require_unchanged() const {
 
 void SparseRows::fill(const Generator& generator, Side side) {
   const IndexRange owned = generator.owned();
-  RowBuilder rows(generator.space(), generator.rates());
   // Room that is reserved and never written takes no memory, so one pass gives arrays of the exact size.
   Index most_per_row = 1;
   for (const int size : generator.rates().sizes()) most_per_row += size > 1 ? 2 : 1;
@@ -55,24 +95,19 @@ void SparseRows::fill(const Generator& generator, Side side) {
     prefer_huge_pages(part->columns.data(), most * sizeof(PetscInt));
     prefer_huge_pages(part->values.data(), most * sizeof(double));
   }
-  const auto add = [&](Index column, double value) {
-    Part& part = owned.contains(column) ? inside_ : outside_;
-    part.columns.push_back(static_cast<PetscInt>(owned.contains(column) ? column - owned.begin : column));
-    part.values.push_back(value);
-  };
+  const int members = team_size_for(static_cast<double>(owned.size()), rows_per_batch);
+  std::vector<RowBatch> batches(members, RowBatch{{generator.space(), generator.rates()}});
   Progress progress("assembly");
-  for (Index row = owned.begin; row < owned.end; ++row) {
-    const double exit_rate = rows.select(row).total();
-    const auto entries = rows.entries(side);
-    auto entry = entries.begin();
-    for (; entry != entries.end() && entry->column < row; ++entry) add(entry->column, entry->rate);
-
-    add(row, -exit_rate);
-    for (; entry != entries.end(); ++entry) add(entry->column, entry->rate);
-    for (Part* part : {&inside_, &outside_})
-      part->starts.push_back(static_cast<PetscInt>(part->columns.size()));
-    if (row % 4096 == 0)
-      progress.report(static_cast<double>(row - owned.begin) / static_cast<double>(owned.size()));
+  for (Index first = owned.begin; first < owned.end; first += members * rows_per_batch) {
+    run_team(members, [&](int member) {
+      const Index begin = first + member * rows_per_batch;
+      batches[member].build(side, owned, {begin, std::min(begin + rows_per_batch, owned.end)});
+    });
+    for (const RowBatch& batch : batches) {
+      append(batch.inside, inside_);
+      append(batch.outside, outside_);
+    }
+    progress.report(static_cast<double>(first - owned.begin) / static_cast<double>(owned.size()));
   }
   if (std::max(inside_.columns.size(), outside_.columns.size()) > static_cast<std::size_t>(PETSC_MAX_INT)) {
     throw LimitExceeded("the matrix has too many entries for this PETSc; build it --with-64-bit-indices");

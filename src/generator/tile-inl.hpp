@@ -29,7 +29,6 @@ struct Strip {
   static constexpr int lanes = hn::MaxLanes(Tag());
   static constexpr int vectors = full ? 8 : 1;
   static constexpr int size = lanes * vectors;
-  static constexpr int line_bytes = 64;  ///< Of the cache.
 
   static HWY_INLINE int tile_digits(const RateTables& tables) {
     return full ? full_tile_digits : tables.tile_digits;
@@ -58,13 +57,13 @@ struct Strip {
 
   template <class Real>
   static HWY_INLINE void prefetch(const Real* from) {
-    for (int i = 0; i < size; i += line_bytes / sizeof(Real)) __builtin_prefetch(from + i, 0, 2);
+    for (int i = 0; i < size; i += cache_line_bytes / sizeof(Real)) __builtin_prefetch(from + i, 0, 2);
   }
 
   /// For data that is needed soon, and only once.
   template <class Real>
   static HWY_INLINE void prefetch_once(const Real* from) {
-    for (int i = 0; i < size; i += line_bytes / sizeof(Real)) __builtin_prefetch(from + i, 0, 0);
+    for (int i = 0; i < size; i += cache_line_bytes / sizeof(Real)) __builtin_prefetch(from + i, 0, 0);
   }
 
   HWY_INLINE void store(double* to) const {

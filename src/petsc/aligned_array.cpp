@@ -5,6 +5,8 @@
 #include <memory>
 #include <new>
 
+#include "petsc/team.hpp"
+
 namespace sisq {
 
 constexpr std::size_t huge_page = std::size_t{1} << 21;
@@ -16,7 +18,7 @@ void prefer_huge_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size
 #endif
 }
 
-AlignedArray::AlignedArray(std::size_t size) : mapped_bytes_((size + 1) * sizeof(double)) {
+AlignedArray::AlignedArray(std::size_t size) : mapped_bytes_((size + 1) * sizeof(double)), size_(size) {
   // Even a buffer that fits the L2 cache gains from a huge page: its lines then spread evenly over the sets.
   const bool huge = mapped_bytes_ >= huge_page / 16;
   const std::size_t whole_pages = (size * sizeof(double) + huge_page - 1) / huge_page * huge_page;
@@ -30,6 +32,14 @@ AlignedArray::AlignedArray(std::size_t size) : mapped_bytes_((size + 1) * sizeof
     prefer_huge_pages(start, whole_pages);
   }
   data_ = static_cast<double*>(start);
+}
+
+void AlignedArray::touch_in_parallel() {
+  constexpr Index doubles_per_page = 4096 / sizeof(double);
+  const int members = team_size_for(static_cast<double>(size_ * sizeof(double)), huge_page);
+  if (members == 1) return;
+  share_out(members, {0, static_cast<Index>(size_) / doubles_per_page},
+            [&](int /*member*/, Index page) { data_[page * doubles_per_page] = 0; });
 }
 
 AlignedArray::~AlignedArray() { munmap(mapping_, mapped_bytes_); }

@@ -51,4 +51,21 @@ double cgroup_room(const std::string& root) {
   return room;
 }
 
+double cgroup_cores(const std::string& root) {
+  double cores = INFINITY;
+  const auto include = [&](double quota, double period) {
+    cores = quota > 0 && period > 0 ? std::min(cores, quota / period) : cores;
+  };
+  for (const std::string& folder : cgroup_folders(root, "0::", "/sys/fs/cgroup")) {
+    double quota = 0;
+    double period = 0;
+    std::ifstream(folder + "/cpu.max") >> quota >> period;
+    include(quota, period);
+  }
+  for (const std::string& folder : cgroup_folders(root, ":cpu,", "/sys/fs/cgroup/cpu"))
+    include(number_in(folder + "/cpu.cfs_quota_us").value_or(0),
+            number_in(folder + "/cpu.cfs_period_us").value_or(0));
+  return cores;
+}
+
 }  // namespace sisq

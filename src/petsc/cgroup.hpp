@@ -12,4 +12,7 @@ std::optional<double> number_in(const std::string& path, const std::string& key 
 /// The least room in this process's cgroup and those above it, in bytes.
 double cgroup_room(const std::string& root = {});
 
+/// The cores whose time those groups allow. Infinite if they set no quota.
+double cgroup_cores(const std::string& root = {});
+
 }  // namespace sisq

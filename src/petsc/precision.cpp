@@ -60,6 +60,7 @@ Owned<Vec> create_vector(MPI_Comm comm, Index local_size, Precision precision) {
   if (precision == Precision::float64) return create_vector(comm, local_size);
   std::unique_ptr<AlignedArray> array;
   fail_together(comm, [&] { array = std::make_unique<AlignedArray>(local_size / 2 + 1); });
+  array->touch_in_parallel();
   Owned<Vec> vector;
   check(VecCreate(comm, vector.put()));
   check(VecSetSizes(vector, local_size, PETSC_DECIDE));

@@ -6,12 +6,13 @@
 #include <cstdlib>
 
 #include "petsc/quiet_errors.hpp"
+#include "petsc/team.hpp"
 #include "sisq/petsc/error.hpp"
 
 namespace sisq {
 namespace {
 
-/// The ranks already fill the cores.
+/// The ranks and their threads already fill the cores.
 void keep_blas_to_one_thread() {
   if (std::getenv("OPENBLAS_NUM_THREADS") != nullptr) return;
   if (void* setter = dlsym(RTLD_DEFAULT, "openblas_set_num_threads")) {
@@ -45,11 +46,13 @@ Session::Session(int& argc, char**& argv) {
 
   PetscBool slepc_running = PETSC_FALSE;
   check(SlepcInitialized(&slepc_running));
-  if (slepc_running) return;
-  start_slepc(argc, argv);
-  owns_slepc_ = true;
-  check(PetscPopSignalHandler());
-  keep_blas_to_one_thread();
+  if (!slepc_running) {
+    start_slepc(argc, argv);
+    owns_slepc_ = true;
+    check(PetscPopSignalHandler());
+    keep_blas_to_one_thread();
+  }
+  share_cores(PETSC_COMM_WORLD);
 }
 
 Session::~Session() {

@@ -29,6 +29,7 @@ IndexRange even_share(Index count, int part, int parts) {
 Owned<Vec> create_vector(MPI_Comm comm, Index local_size) {
   std::unique_ptr<AlignedArray> array;
   fail_together(comm, [&] { array = std::make_unique<AlignedArray>(local_size); });
+  array->touch_in_parallel();
   Owned<Vec> vector;
   if (rank_count(comm) == 1) {
     check(VecCreateSeqWithArray(comm, 1, local_size, array->data(), vector.put()));

@@ -27,7 +27,7 @@ AttemptTiming measure_attempts(Ensemble& ensemble) {
     throw BadInput("the timing of attempts needs a positive -delta");
   // For each bin, and then for all: the sums of the attempts in a period, of their squares, and of their
   // products with those of all bins.
-  const std::vector<double> sums = ensemble.sum([&](IndexRange runs) {
+  const std::vector<double> sums = ensemble.with_threads().sum([&](IndexRange runs) {
     std::vector<double> batch(3 * (bins + 1));
     for (Index run = runs.begin; run < runs.end; ++run) {
       RandomStream stream = ensemble.stream(run);

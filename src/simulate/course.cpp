@@ -28,7 +28,7 @@ Course measure_course(Ensemble& ensemble, const std::vector<double>& times, bool
   double self_infection = 0;
   for (int node = 0; node < nodes; ++node) self_infection += model.self_infection_rate(node);
   const std::size_t width = sum_count + (in_detail ? 2 * nodes + 1 : 0);
-  const std::vector<double> sums = ensemble.sum([&](IndexRange runs) {
+  const std::vector<double> sums = ensemble.with_threads().sum([&](IndexRange runs) {
     std::vector<double> batch(times.size() * width);
     for (Index run = runs.begin; run < runs.end; ++run) {
       Epidemic& epidemic = ensemble.begin(run);

@@ -1,14 +1,28 @@
 #include "sisq/simulate/ensemble.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <numeric>
 
 #include "petsc/log.hpp"
+#include "petsc/team.hpp"
 #include "sisq/io/progress.hpp"
 #include "sisq/petsc/collective.hpp"
+#include "sisq/petsc/memory.hpp"
 #include "sisq/space/state_file.hpp"
 
 namespace sisq {
+namespace {
+
+/// Batches differ in length, so each thread gets several between two meetings.
+constexpr int batches_per_thread = 8;
+
+/// About what a path holds for each node and each direction of a link, under the engine that needs most.
+constexpr double path_bytes_per_item = 64;
+
+thread_local int simulating_member = 0;
+
+}  // namespace
 
 Ensemble::Ensemble(MPI_Comm comm, const Model& model, const Start& start, const SimulationSettings& settings,
                    std::int64_t default_runs, std::uint64_t purpose)
@@ -18,19 +32,20 @@ Ensemble::Ensemble(MPI_Comm comm, const Model& model, const Start& start, const 
       settings_(settings),
       runs_(settings.runs.value_or(default_runs)),
       purpose_(purpose),
-      drawn_(model.node_count()) {
+      members_(1) {
   start.check(model.graph());
   if (runs_ < 1) throw BadInput("-runs must be at least 1");
   if (!(settings.max_time > 0)) throw BadInput("-max_time must be positive");
   max_events_ = settings.max_events.value_or(
       std::max({Index{1'000'000}, Index{2'000'000'000} / runs_, Index{1000} * model.node_count()}));
-  epidemics_[0] = Epidemic::create(model, settings.laws, settings.engine);
+  members_[0].epidemics[0] = Epidemic::create(model, settings.laws, settings.engine);
   if (start.kind() != Start::Kind::saved) return;
   saved_cdf_ = load_state(start.path(), model.graph());
   std::partial_sum(saved_cdf_.begin(), saved_cdf_.end(), saved_cdf_.begin());
 }
 
-std::vector<int> Ensemble::draw_start(const Start& start, RandomStream& stream) {
+std::vector<int> Ensemble::draw_start(const Start& start, RandomStream& stream,
+                                      std::vector<bool>& drawn) const {
   const int nodes = model_.node_count();
   std::vector<int> infected;
   if (start.kind() == Start::Kind::saved) {
@@ -43,22 +58,36 @@ std::vector<int> Ensemble::draw_start(const Start& start, RandomStream& stream) 
     return infected;
   }
   if (start.kind() != Start::Kind::random_set) return start.candidates(model_.graph());
+  drawn.resize(nodes);
   // Floyd's sample takes one draw for each node that it picks.
   for (int last = nodes - start.count(); last < nodes; ++last) {
     const auto node = static_cast<int>(stream.below(last + 1));
-    drawn_[infected.emplace_back(drawn_[node] ? last : node)] = true;
+    drawn[infected.emplace_back(drawn[node] ? last : node)] = true;
   }
-  for (const int node : infected) drawn_[node] = false;
+  for (const int node : infected) drawn[node] = false;
   return infected;
 }
 
 Epidemic& Ensemble::begin(Index run, int copy, const Start& start) {
-  std::unique_ptr<Epidemic>& epidemic = epidemics_.at(copy);
+  Paths& paths = members_[members_.size() > 1 ? simulating_member : 0];
+  std::unique_ptr<Epidemic>& epidemic = paths.epidemics.at(copy);
   if (!epidemic) epidemic = Epidemic::create(model_, settings_.laws, settings_.engine);
   RandomStream numbers = stream(run, copy);
-  const std::vector<int> infected = draw_start(start, numbers);
+  const std::vector<int> infected = draw_start(start, numbers, paths.drawn);
   epidemic->begin(infected, numbers, max_events_);
   return *epidemic;
+}
+
+Ensemble& Ensemble::with_threads() {
+  const ContactGraph& graph = model_.graph();
+  double items = graph.node_count();
+  for (int part = 0; part < graph.part_count(); ++part)
+    items += static_cast<double>(graph.links_from(part).size());
+  // Two paths on each thread may take half of the memory.
+  const double room = usable_memory(comm_) / rank_count(comm_) / (4 * path_bytes_per_item * items);
+  members_.resize(
+      std::max<std::size_t>(members_.size(), team_size_for(std::min(room, static_cast<double>(runs_)), 1)));
+  return *this;
 }
 
 void Ensemble::for_each_batch(const std::function<std::vector<double>(IndexRange)>& simulate,
@@ -69,20 +98,29 @@ void Ensemble::for_each_batch(const std::function<std::vector<double>(IndexRange
   const int rank = rank_of(comm_);
   const int ranks = rank_count(comm_);
   Progress progress("simulation");
-  for (int first = 0; first < batches; first += ranks) {
-    std::vector<double> own;
+  const auto members = static_cast<int>(members_.size());
+  const auto turns = static_cast<int>(max_over_ranks(comm_, members == 1 ? 1 : members * batches_per_thread));
+  for (int first = 0; first < batches; first += turns * ranks) {
+    std::vector<std::vector<double>> own(turns);
+    std::atomic<int> next_turn = 0;
     fail_together(comm_, [&] {
-      if (first + rank < batches) own = simulate(even_share(runs_, first + rank, batches));
+      run_team(members, [&](int member) {
+        simulating_member = member;
+        for (int turn = 0; (turn = next_turn++) < turns && first + turn * ranks + rank < batches;)
+          own[turn] = simulate(even_share(runs_, first + turn * ranks + rank, batches));
+      });
     });
-    for (int owner = 0; owner < std::min(ranks, batches - first); ++owner) {
-      std::vector<double> numbers = owner == rank ? std::exchange(own, {}) : std::vector<double>();
+    simulating_member = 0;
+    for (int place = 0; place < std::min(turns * ranks, batches - first); ++place) {
+      const int owner = place % ranks;
+      std::vector<double> numbers = owner == rank ? std::move(own[place / ranks]) : std::vector<double>();
       int size = static_cast<int>(numbers.size());
       check_mpi(MPI_Bcast(&size, 1, MPI_INT, owner, comm_));
       numbers.resize(size);
       check_mpi(MPI_Bcast(numbers.data(), size, MPI_DOUBLE, owner, comm_));
       collect(numbers);
     }
-    progress.report(1.0 * (first + ranks) / batches);
+    progress.report(1.0 * (first + turns * ranks) / batches);
   }
 }
 
@@ -104,8 +142,10 @@ std::vector<double> Ensemble::gather(const std::function<std::vector<double>(Ind
 
 std::int64_t Ensemble::state_changes() const {
   double changes = 0;
-  for (const auto& epidemic : epidemics_)
-    changes += epidemic ? static_cast<double>(epidemic->state_changes()) : 0;
+  for (const Paths& paths : members_) {
+    for (const auto& epidemic : paths.epidemics)
+      changes += epidemic ? static_cast<double>(epidemic->state_changes()) : 0;
+  }
   return static_cast<std::int64_t>(sum_over_ranks(comm_, changes));
 }
 

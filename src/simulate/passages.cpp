@@ -5,11 +5,14 @@
 namespace sisq {
 
 std::vector<TimeSample> measure_passages(Ensemble& ensemble, const std::function<int(Index)>& target_of) {
-  const std::vector<double> numbers = ensemble.gather([&](IndexRange runs) {
+  // The caller's function need not be safe on several threads.
+  std::vector<int> targets(ensemble.runs());
+  for (Index run = 0; run < ensemble.runs(); ++run) targets[run] = target_of(run);
+  const std::vector<double> numbers = ensemble.with_threads().gather([&](IndexRange runs) {
     std::vector<double> batch;
     for (Index run = runs.begin; run < runs.end; ++run) {
       Epidemic& epidemic = ensemble.begin(run);
-      const int target = target_of(run);
+      const int target = targets[run];
       while (epidemic.infected_count() != target && epidemic.advance(ensemble.settings().max_time)) {
       }
       batch.insert(batch.end(), {epidemic.time(), epidemic.infected_count() != target ? 1.0 : 0.0});
@@ -22,7 +25,7 @@ std::vector<TimeSample> measure_passages(Ensemble& ensemble, const std::function
 }
 
 std::vector<Survivor> measure_survivors(Ensemble& ensemble, double horizon) {
-  const std::vector<double> numbers = ensemble.gather([&](IndexRange runs) {
+  const std::vector<double> numbers = ensemble.with_threads().gather([&](IndexRange runs) {
     std::vector<double> batch;
     std::vector<double> first_times(ensemble.model().node_count() + 1);
     for (Index run = runs.begin; run < runs.end; ++run) {

@@ -144,7 +144,7 @@ Plateau measure_plateau(Ensemble& ensemble) {
     }
     return batch;
   };
-  ensemble.for_each_batch(simulate, [&](std::vector<double>& batch) {
+  ensemble.with_threads().for_each_batch(simulate, [&](std::vector<double>& batch) {
     for (const double* pair = batch.data(); pair < batch.data() + batch.size(); pair += sums.size() + 2) {
       plateau.censored += pair[0] == 0 ? 1 : 0;
       gaps.push_back(pair[1]);

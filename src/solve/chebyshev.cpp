@@ -87,8 +87,10 @@ std::size_t sum_series(const Journey& journey, Series& series, Owned<Vec>& state
     stage.offer();
     Census census;
     const double factor = k == 0 ? 1 : 2;
-    generator.apply(Side::forward, term, other,
-                    {factor / generator.max_exit_rate(), factor, k == 0 ? 0.0 : -1.0}, &census);
+    generator.apply(
+        Side::forward, term, other,
+        {factor / generator.max_exit_rate(), factor, k == 0 ? 0.0 : -1.0, highest_level_of_term(journey, k)},
+        &census);
     passes += 2 * sensitivity[k == 0 ? 0 : k - 1] * census.norm;
     if (k > 0 &&
         series.is_complete(sensitivity[k - 1] * census.norm + sensitivity[k] * previous_norm, {passes})) {

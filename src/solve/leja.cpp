@@ -114,7 +114,8 @@ Propagation by_leja(const Journey& journey) {
   for (; k < points.size(); ++k) {
     stage.offer();
     Census census;
-    generator.apply_in_place(Side::forward, term, {1 / unit, -points[k]}, &census);
+    generator.apply_in_place(Side::forward, term,
+                             {1 / unit, -points[k], 0, highest_level_of_term(journey, k)}, &census);
     roundings.stores += sensitivity[k] * census.norm;
     roundings.passes += sensitivity[k + 1] * (width - points[k]) * census.norm;
     if (k > 0 && series.is_complete(sensitivity[k] * census.norm, roundings)) {

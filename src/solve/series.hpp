@@ -4,6 +4,11 @@
 
 namespace sisq {
 
+/// Each pass infects at most one more node.
+inline int highest_level_of_term(const Journey& journey, std::size_t k) {
+  return journey.start.highest_level() + static_cast<int>(std::min<std::size_t>(k, ContactGraph::max_nodes));
+}
+
 /// The censuses of s(t) = Σ_k c_k(t) v_k at all times of a journey, where the terms v_k have either sign.
 class Series {
  public:

@@ -14,8 +14,7 @@ OrbitSpace::OrbitSpace(NodeClasses classes, const ClassGroup& group)
       order_(std::ssize(group.elements)),
       padded_order_((order_ + orbit_kernel_width - 1) / orbit_kernel_width * orbit_kernel_width),
       image_strides_(product_.classes().count() * padded_order_),
-      class_orbits_(product_.classes().count(), max_classes),
-      images_(padded_order_) {
+      class_orbits_(product_.classes().count(), max_classes) {
   if (group.orbit_count >= 0x1p32)
     throw LimitExceeded("an orbit space holds at most 2^32 states; use -symmetry twins");
   const int count = product_.classes().count();
@@ -28,7 +27,7 @@ OrbitSpace::OrbitSpace(NodeClasses classes, const ClassGroup& group)
   orbits_.reserve(static_cast<std::size_t>(group.orbit_count));
 
   prefer_huge_pages(orbits_.data(), orbits_.capacity() * sizeof(std::uint64_t));
-  std::vector images(count + 2, images_);
+  std::vector images(count + 2, std::vector<double>(padded_order_));
   enumerate(0, count, images, 0);
 
   while ((product_.size() >> bucket_shift_) > 2 * size()) ++bucket_shift_;
@@ -71,12 +70,15 @@ int OrbitSpace::image_of(int c, Index element) const {
   return image;
 }
 
-void OrbitSpace::set_images(std::span<const int> counts) const {
-  std::fill(images_.begin(), images_.end(), 0);
+// They hold until this thread's next call.
+const double* OrbitSpace::images_of(std::span<const int> counts) const {
+  thread_local std::vector<double> images;
+  images.assign(padded_order_, 0);
   for (int c = 0; c < classes().count(); ++c) {
     if (counts[c] > 0)
-      set_sum(images_.data(), counts[c], strides_under_group(c), padded_order_, images_.data());
+      set_sum(images.data(), counts[c], strides_under_group(c), padded_order_, images.data());
   }
+  return images.data();
 }
 
 Index OrbitSpace::state_with_key(Index key) const {
@@ -87,16 +89,16 @@ Index OrbitSpace::state_with_key(Index key) const {
 }
 
 Index OrbitSpace::encode(std::span<const int> counts) const {
-  set_images(counts);
-  return state_with_key(static_cast<Index>(greatest_sum(images_.data(), 0, images_.data(), padded_order_)));
+  const double* images = images_of(counts);
+  return state_with_key(static_cast<Index>(greatest_sum(images, 0, images, padded_order_)));
 }
 
 void OrbitSpace::find_neighbours(Index state, std::span<int> counts, std::span<Step> steps) const {
-  set_images(counts);
+  const double* images = images_of(counts);
   // Three rounds, so that the cache misses of all look-ups overlap.
   for (Step& step : steps) {
     step.state = static_cast<Index>(
-        greatest_sum(images_.data(), step.change, strides_under_group(step.of_class), padded_order_));
+        greatest_sum(images, step.change, strides_under_group(step.of_class), padded_order_));
     __builtin_prefetch(&buckets_[step.state >> bucket_shift_]);
   }
   for (const Step& step : steps) {

@@ -17,6 +17,9 @@ struct Update {
   double product = 1;
   double input = 0;
   double output = 0;
+  /// A promise that x and y are 0 wherever more nodes than this are infected. The pass may then skip those
+  /// states.
+  int highest_level = ContactGraph::max_nodes;
 };
 
 /// The generator of the chain on a state space, spread over the ranks of a communicator, each of which owns a

@@ -16,8 +16,13 @@ class AlignedArray {
   ~AlignedArray();
   double* data() const { return data_; }
 
+  /// Lets each thread touch the part that it will work on, so that the system places it near that thread's
+  /// core.
+  void touch_in_parallel();
+
  private:
   std::size_t mapped_bytes_;
+  std::size_t size_;
   void* mapping_ = nullptr;
   double* data_ = nullptr;
 };

@@ -22,7 +22,7 @@ struct SimulationSettings {
   std::optional<std::int64_t> max_events = {};
 };
 
-/// Many paths of one model, shared among the ranks so that their number changes no result.
+/// Many paths of one model, shared among ranks and threads so that their number changes no result.
 class Ensemble {
  public:
   /// Ensembles of different `purpose` are independent.
@@ -41,6 +41,10 @@ class Ensemble {
   Epidemic& begin(Index run, int copy = 0) { return begin(run, copy, start_); }
   Epidemic& begin(Index run, int copy, const Start& start);
 
+  /// From now on `simulate` may be called on several threads at once, each of which begin() gives paths of
+  /// its own. Collective.
+  Ensemble& with_threads();
+
   /// Calls `simulate` for batches of runs, each on one rank, and `collect` with what it returns, on all ranks
   /// and in order. Collective.
   void for_each_batch(const std::function<std::vector<double>(IndexRange runs)>& simulate,
@@ -54,7 +58,13 @@ class Ensemble {
   std::int64_t state_changes() const;
 
  private:
-  std::vector<int> draw_start(const Start& start, RandomStream& stream);
+  /// What one thread works on.
+  struct Paths {
+    std::vector<bool> drawn;
+    std::array<std::unique_ptr<Epidemic>, 2> epidemics;
+  };
+
+  std::vector<int> draw_start(const Start& start, RandomStream& stream, std::vector<bool>& drawn) const;
 
   MPI_Comm comm_;
   Model model_;
@@ -64,8 +74,7 @@ class Ensemble {
   std::int64_t max_events_;
   std::uint64_t purpose_;
   std::vector<double> saved_cdf_;
-  std::vector<bool> drawn_;
-  std::array<std::unique_ptr<Epidemic>, 2> epidemics_;
+  std::vector<Paths> members_;
 };
 
 }  // namespace sisq

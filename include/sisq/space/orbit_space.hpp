@@ -29,7 +29,7 @@ class OrbitSpace : public StateSpace {
 
   const double* strides_under_group(int c) const { return &image_strides_[c * padded_order_]; }
   void enumerate(Index key, int lowest_used, std::vector<std::vector<double>>& images, std::size_t depth);
-  void set_images(std::span<const int> counts) const;
+  const double* images_of(std::span<const int> counts) const;
   Index state_with_key(Index key) const;
 
   ProductSpace product_;
@@ -43,7 +43,6 @@ class OrbitSpace : public StateSpace {
   std::vector<double> sizes_;
   int bucket_shift_ = 0;
   std::vector<std::uint32_t> buckets_;  ///< The first state of each range of keys.
-  mutable std::vector<double> images_;
 };
 
 }  // namespace sisq

@@ -19,6 +19,9 @@ class StartDistribution {
 
   bool is_saved() const { return start_.kind() == Start::Kind::saved; }
 
+  /// The most infected nodes in any state of s(0).
+  int highest_level() const { return is_saved() ? graph_.node_count() : start_.level(graph_); }
+
   /// The only state that s(0) holds, or -1.
   Index single_state() const { return single_state_; }
 
