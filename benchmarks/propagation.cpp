@@ -35,8 +35,10 @@ void transient_mfn(benchmark::State& state) {
 
 /// Times one pass over two vectors that are already in memory.
 template <class Pass>
-void measure_pass(benchmark::State& state, const Model& model, const Pass& pass) {
-  const MatrixFreeGenerator generator(MPI_COMM_WORLD, model, NodeClasses::singletons(model.node_count()));
+void measure_pass(benchmark::State& state, const Model& model, const Pass& pass,
+                  Precision precision = Precision::float64) {
+  const MatrixFreeGenerator generator(MPI_COMM_WORLD, model, NodeClasses::singletons(model.node_count()), {},
+                                      precision);
   const auto x = generator.create_vector();
   const auto y = generator.create_vector();
   check(VecSet(x, 0x1p-26));
@@ -47,11 +49,16 @@ void measure_pass(benchmark::State& state, const Model& model, const Pass& pass)
 
 double uniformization_step(const Generator& generator, Vec x, Vec y) {
   Census census;
-  generator.apply(Side::forward, x, y, {0.01, 1, 0}, &census);
+  generator.apply(Side::forward, x, y, {.product = 0.01, .input = 1, .arithmetic = generator.precision()},
+                  &census);
   return census.mean_infected();
 }
 
 void step(benchmark::State& state) { measure_pass(state, small_world(26), uniformization_step); }
+
+void step_single(benchmark::State& state) {
+  measure_pass(state, small_world(26), uniformization_step, Precision::float32);
+}
 
 void transient_24(benchmark::State& state) {
   measure(state,
@@ -74,6 +81,7 @@ SISQ_BENCHMARK(transient_sisq, 5);
 SISQ_BENCHMARK(transient_mfn, 1);
 SISQ_BENCHMARK(transient_24, 3);
 SISQ_BENCHMARK(step, 9);
+SISQ_BENCHMARK(step_single, 9);
 SISQ_BENCHMARK(step_by_size, 3)->DenseRange(24, 30, 2);
 SISQ_BENCHMARK(axpy, 9);
 

@@ -65,6 +65,7 @@ def transient(program: str) -> None:
 def step(program: str) -> None:
     one_rank = timed(program, "step")
     show("N = 26: uniformization step / VecAXPY", one_rank, timed(program, "axpy"), same_answer=False)
+    show("N = 26: step in doubles / in floats", one_rank, timed(program, "step_single"))
     show("N = 26: step on one rank / on two", one_rank, timed(program, "step", ranks=2))
 
 

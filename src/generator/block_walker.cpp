@@ -18,13 +18,15 @@ Block BlockWalker::with_neighbours(Index i, Side side, const Sources& sources, b
   return block;
 }
 
-Block BlockWalker::gathered(Index i, Side side, const Sources& sources) {
-  const Block block = with_neighbours(i, side, sources, false);
+Block BlockWalker::gathered(Index i, Side side, const Sources& sources, Precision arithmetic) {
+  Block block = with_neighbours(i, side, sources, false);
+  if (tables_.precision == Precision::float32 && tables_.tile_size == full_tile_size)
+    block.arithmetic = arithmetic;
   if (block.neighbours.size() <= neighbours_at_once) return block;
   double* sums =
       (neighbour_sums_ ? *neighbour_sums_ : neighbour_sums_.emplace(blocking_.block_size())).data();
   sum_neighbours(block, sources.local(i), sums);
-  return {tables_, rates_, {}, sums};
+  return {tables_, rates_, {}, block.arithmetic, sums};
 }
 
 }  // namespace sisq

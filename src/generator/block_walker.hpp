@@ -26,13 +26,16 @@ class alignas(cache_line_bytes) BlockWalker {
     Index step;
   };
 
-  /// Leaves out the neighbours that a panel pass will add.
+  /// Leaves out the neighbours that a panel pass will add. Like that, it computes in the precision of the
+  /// entries.
   Block before_panels(Index i, Side side, const Sources& sources) {
-    return with_neighbours(i, side, sources, true);
+    Block block = with_neighbours(i, side, sources, true);
+    block.arithmetic = tables_.precision;
+    return block;
   }
 
   /// With all neighbours. The terms of many are summed here already.
-  Block gathered(Index i, Side side, const Sources& sources);
+  Block gathered(Index i, Side side, const Sources& sources, Precision arithmetic = Precision::float64);
 
  private:
   Block with_neighbours(Index i, Side side, const Sources& sources, bool panels_follow);

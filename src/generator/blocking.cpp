@@ -21,13 +21,15 @@ Blocking::Blocking(const ProductSpace& space, CacheSizes cache, MPI_Comm comm, P
       precision_(precision),
       inner_(inner_digits_of(space.classes(), cache, ranks_)),
       owned_(blocks_of(rank_of(comm))),
-      threads_(team_size_for(static_cast<double>(owned_states().size()),
-                             static_cast<double>(blocks_per_thread * cache.block_states))) {
+      threads_(threads_for(static_cast<double>(owned_states().size()), cache)) {
   const auto largest_team = static_cast<Index>(max_over_ranks(comm, threads_));
   if (largest_team > 1) blocks_per_step_ = blocks_per_step_in_place_ = blocks_per_thread * largest_team;
   if (ranks_ == 1) blocks_per_step_ = owned_.size();
-  // Each further pass would round the entries to single precision once more.
-  if (precision == Precision::float64) group_outer_digits(cache);
+  if (precision == Precision::float64 || tile_size() == full_tile_size) group_outer_digits(cache);
+}
+
+int Blocking::threads_for(double owned_states, CacheSizes cache) {
+  return team_size_for(owned_states, static_cast<double>(blocks_per_thread * cache.block_states));
 }
 
 DigitRange Blocking::inner_digits_of(const NodeClasses& classes, CacheSizes cache, int ranks) {

@@ -29,6 +29,8 @@ class Blocking {
 
   static DigitRange inner_digits_of(const NodeClasses& classes, CacheSizes cache, int ranks);
 
+  static int threads_for(double owned_states, CacheSizes cache);
+
   DigitRange tile_digits() const { return {0, inner_.first}; }
   DigitRange inner_digits() const { return inner_; }
   DigitRange outer_digits() const { return {inner_.last, space_.classes().count()}; }

@@ -76,7 +76,8 @@ void Generator::apply_in_place(Side side, Vec x, Update update, Census* census_o
   check_vector(x);
   ++applies_;
   const LoggedEvent logged(LogEvent::apply, flops_beside_petsc(*this));
-  apply_pass(side, x, x, {update.product, update.input + update.output, 0, update.highest_level},
+  apply_pass(side, x, x,
+             {update.product, update.input + update.output, 0, update.highest_level, update.arithmetic},
              census_of_x);
 }
 

@@ -12,12 +12,12 @@ HWY_BEFORE_NAMESPACE();
 namespace sisq::HWY_NAMESPACE {
 namespace {
 
-template <Side side, bool full, class Real>
-HWY_NOINLINE void apply_tiles(Layout<full, Real> /*layout*/, const Block& block, Update update,
+template <Side side, bool full, class Real, class Work>
+HWY_NOINLINE void apply_tiles(Layout<full, Real, Work> /*layout*/, const Block& block, Update update,
                               const void* input, void* output, Index ahead) {
   const auto* x = static_cast<const Real*>(input);
   auto* y = static_cast<Real*>(output);
-  using S = Strip<full>;
+  using S = Strip<full, Work>;
   const Index tile_size = S::tile_size(block.tables);
   const Index block_size = block.tables.tile_count * tile_size;
   const Real* farthest =
@@ -30,7 +30,7 @@ HWY_NOINLINE void apply_tiles(Layout<full, Real> /*layout*/, const Block& block,
       S::prefetch(x + fetched);
       // The last neighbour is the farthest, and may come from another rank.
       S::prefetch(farthest + std::min((tile + 8) * tile_size + at, block_size - S::size));
-      const StripRates<full> rates(block, tile, at);
+      const StripRates<full, Work> rates(block, tile, at);
       const S own = S::load(x + rates.offset());
       S sum = S::filled(0);
       rates.template add_tile_terms<side>(own, x, sum);
@@ -47,10 +47,11 @@ HWY_NOINLINE void apply_tiles(Layout<full, Real> /*layout*/, const Block& block,
   }
 }
 
-template <bool full, class Real>
-HWY_NOINLINE void sum_tile_neighbours(Layout<full, Real> /*layout*/, const Block& block, const void* x,
-                                      double* sums) {
-  using S = Strip<full>;
+template <bool full, class Real, class Work>
+HWY_NOINLINE void sum_tile_neighbours(Layout<full, Real, Work> /*layout*/, const Block& block, const void* x,
+                                      void* result) {
+  auto* sums = static_cast<Work*>(result);
+  using S = Strip<full, Work>;
   constexpr Index ahead = 2048 / sizeof(Real);
   const std::size_t count = block.neighbours.size();
   const std::size_t groups = (count + neighbours_at_once - 1) / neighbours_at_once;
@@ -59,7 +60,7 @@ HWY_NOINLINE void sum_tile_neighbours(Layout<full, Real> /*layout*/, const Block
   for (std::size_t group = 0; group < groups; ++group) {
     const std::size_t first = group * count / groups;
     const Block part{block.tables, block.rates,
-                     block.neighbours.subspan(first, (group + 1) * count / groups - first),
+                     block.neighbours.subspan(first, (group + 1) * count / groups - first), block.arithmetic,
                      group == 0 ? nullptr : sums};
     for (Index offset = 0; offset < size; offset += S::size) {
       for (const Neighbour& neighbour : part.neighbours)
@@ -67,7 +68,7 @@ HWY_NOINLINE void sum_tile_neighbours(Layout<full, Real> /*layout*/, const Block
                          std::min(offset + ahead, size - S::size));
       if (group + 1 == groups) S::prefetch(static_cast<const Real*>(x) + offset);
       S sum = S::filled(0);
-      StripRates<full>(part, offset / tile_size, static_cast<int>(offset % tile_size))
+      StripRates<full, Work>(part, offset / tile_size, static_cast<int>(offset % tile_size))
           .template add_neighbour_terms<Real>(sum);
       sum.store(sums + offset);
     }
@@ -89,9 +90,11 @@ double exit_rates_of_tiles(const Block& block, double* rates) {
   return hn::GetLane(hn::MaxOfLanes(S::tag, greatest));
 }
 
-template <bool full>
-void apply_rows(const Panel& panel, double weight, const double* x, double* y) {
-  using S = Strip<full>;
+template <bool full, class Work>
+void apply_rows(const Panel& panel, double weight, const void* input, void* output) {
+  const auto* x = static_cast<const Work*>(input);
+  auto* y = static_cast<Work*>(output);
+  using S = Strip<full, Work>;
   const RateTables& tables = panel.tables;
   const std::vector<std::int32_t>& walk = panel.stencil.walk;
   const Index tile_size = S::tile_size(tables);
@@ -101,8 +104,8 @@ void apply_rows(const Panel& panel, double weight, const double* x, double* y) {
   const Index rows = std::ssize(walk);
   // Rows a power of two apart would crowd into the same sets of the cache, so they are copied side by side.
   // The next columns are copied while these are used, which hides the time that memory takes.
-  double* packed = panel.buffer;
-  double* packing = panel.buffer + rows * width;
+  auto* packed = static_cast<Work*>(panel.buffer);
+  Work* packing = packed + rows * width;
   for (Index row = 0; row < rows; ++row)
     std::copy_n(x + row * panel.row_stride + begin, std::min(width, end - begin), packed + row * width);
   for (Index column = begin; column < end; column += width, std::swap(packed, packing)) {
@@ -119,9 +122,9 @@ void apply_rows(const Panel& panel, double weight, const double* x, double* y) {
           return panel.outer_pressure[digit] + tables.inner_pressure[digit * tables.tile_count + tile];
         };
         S sum = S::filled(0);
-        StripRates<full>::add_stencil_terms(tables, panel.stencil, row, pressure,
-                                            static_cast<int>(i % tile_size), packed + row * width + i, width,
-                                            sum);
+        StripRates<full, Work>::add_stencil_terms(tables, panel.stencil, row, pressure,
+                                                  static_cast<int>(i % tile_size), packed + row * width + i,
+                                                  width, sum);
         for (int k = 0; k < S::vectors; ++k)
           sum.v[k] = hn::MulAdd(S::all(weight), sum.v[k], S::read(y + start + i, k));
         sum.store(y + start + i);
@@ -161,14 +164,14 @@ HWY_NOINLINE double sum_tiles(Layout<full, Real> /*layout*/, const RateTables& t
 }  // namespace
 
 void apply_block(const Block& block, Side side, Update update, const void* x, void* y, Index ahead) {
-  with_layout(block.tables, [&](auto layout) {
+  with_arithmetic(block, [&](auto layout) {
     if (side == Side::forward) return apply_tiles<Side::forward>(layout, block, update, x, y, ahead);
     apply_tiles<Side::backward>(layout, block, update, x, y, ahead);
   });
 }
 
-void sum_neighbours(const Block& block, const void* x, double* sums) {
-  with_layout(block.tables, [&](auto layout) { sum_tile_neighbours(layout, block, x, sums); });
+void sum_neighbours(const Block& block, const void* x, void* sums) {
+  with_arithmetic(block, [&](auto layout) { sum_tile_neighbours(layout, block, x, sums); });
 }
 
 double exit_rates(const Block& block, double* rates) {
@@ -176,8 +179,10 @@ double exit_rates(const Block& block, double* rates) {
                                                    : exit_rates_of_tiles<false>)(block, rates);
 }
 
-void apply_panel(const Panel& panel, double weight, const double* x, double* y) {
-  (panel.tables.tile_size == full_tile_size ? apply_rows<true> : apply_rows<false>)(panel, weight, x, y);
+void apply_panel(const Panel& panel, double weight, const void* x, void* y) {
+  if (panel.tables.precision == Precision::float32) return apply_rows<true, float>(panel, weight, x, y);
+  (panel.tables.tile_size == full_tile_size ? apply_rows<true, double>
+                                            : apply_rows<false, double>)(panel, weight, x, y);
 }
 
 double sum_block(const RateTables& tables, const void* x, double* tile_totals, TileArray* by_level) {
@@ -204,7 +209,7 @@ void apply_block(const Block& block, Side side, Update update, const void* x, vo
   HWY_DYNAMIC_DISPATCH(apply_block)(block, side, update, x, y, ahead);
 }
 
-void sum_neighbours(const Block& block, const void* x, double* sums) {
+void sum_neighbours(const Block& block, const void* x, void* sums) {
   HWY_DYNAMIC_DISPATCH(sum_neighbours)(block, x, sums);
 }
 
@@ -212,7 +217,7 @@ double exit_rates(const Block& block, double* rates) {
   return HWY_DYNAMIC_DISPATCH(exit_rates)(block, rates);
 }
 
-void apply_panel(const Panel& panel, double weight, const double* x, double* y) {
+void apply_panel(const Panel& panel, double weight, const void* x, void* y) {
   HWY_DYNAMIC_DISPATCH(apply_panel)(panel, weight, x, y);
 }
 

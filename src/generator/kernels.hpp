@@ -5,8 +5,8 @@
 #include "generator/rate_tables.hpp"
 
 // The SIMD kernels. Each is compiled for several instruction sets, of which Highway picks one at run time.
-// A `void` pointer is to entries in the precision of the tables. They are widened on loading, so all sums are
-// in double precision.
+// A `void` pointer is to entries in the precision of the tables. They are widened on loading, unless a block
+// asks for arithmetic in floats.
 namespace sisq {
 
 /// A neighbouring block along an outer digit. The term's pressure includes that of the outer digits.
@@ -21,7 +21,10 @@ struct Block {
   const RateTables& tables;
   const BlockRates& rates;
   std::span<const Neighbour> neighbours = {};
-  const double* neighbour_sums = nullptr;  ///< The terms of further neighbours, for each state.
+  /// Floats need full tiles and entries in single precision. Sweeps always take doubles.
+  Precision arithmetic = Precision::float64;
+  const void* neighbour_sums =
+      nullptr;  ///< The terms of further neighbours, for each state, in that arithmetic.
 };
 
 /// Updates the block `y` from the block `x`, with all terms inside the block and those of its neighbours.
@@ -33,7 +36,7 @@ constexpr std::size_t neighbours_at_once = 5;
 
 /// Sets `sums` to the terms of the block's neighbours, a few at a time, and brings the block `x` into the
 /// cache.
-void sum_neighbours(const Block& block, const void* x, double* sums);
+void sum_neighbours(const Block& block, const void* x, void* sums);
 
 /// Returns the largest exit rate in the block, and writes them all if `rates` is not null.
 double exit_rates(const Block& block, double* rates);
@@ -46,11 +49,12 @@ struct Panel {
   IndexRange tiles;        ///< The columns to work on.
   Index tiles_per_row;
   const double* outer_pressure;  ///< From the outer digits that are not in the group.
-  double* buffer;                ///< Holds those tiles of all rows twice.
+  void* buffer;                  ///< Holds those tiles of all rows twice.
 };
 
-/// Adds to `y` the stencil's terms of `x`, times `weight`. Both point to the block of the first row.
-void apply_panel(const Panel& panel, double weight, const double* x, double* y);
+/// Adds to `y` the stencil's terms of `x`, times `weight`. Both point to the block of the first row. The
+/// arithmetic is that of the entries.
+void apply_panel(const Panel& panel, double weight, const void* x, void* y);
 
 /// Sums a block in two ways: each tile's total, and over the tiles of each inner level, added to `by_level`.
 /// Returns its 1-norm.

@@ -23,8 +23,11 @@ void MatrixFreeGenerator::Passes::apply(Side side, const ReadEntries& x, const W
                                         BlockCensus* census) {
   const Index blocks = blocking.owned_blocks().size();
   const Index size = blocking.block_size();
+  // A panel pass rounds the entries once more, which only arithmetic in floats allows for.
+  const bool with_panels = !panels.empty() && (blocking.precision() == Precision::float64 ||
+                                               update.arithmetic == Precision::float32);
   // A block is first read as the neighbour of one this far before it.
-  const Index lead = panels.empty() ? 1 : blocking.block_stride(blocking.panel_digits().front().first);
+  const Index lead = !with_panels ? 1 : blocking.block_stride(blocking.panel_digits().front().first);
   const BlockLocator input = [&](Index i) { return x.from(i * size); };
   exchange.start(0, input);
   for (Index step = 0; step < exchange.step_count(); exchange.release(step++)) {
@@ -34,15 +37,16 @@ void MatrixFreeGenerator::Passes::apply(Side side, const ReadEntries& x, const W
               [&](int member, Index i) {
                 if (level_of(i) > update.highest_level + 1) return;
                 BlockWalker& walker = walkers[member];
-                const Block block = panels.empty() ? walker.gathered(i, side, {input, exchange, step})
-                                                   : walker.before_panels(i, side, {input, exchange, step});
+                const Block block = !with_panels
+                                        ? walker.gathered(i, side, {input, exchange, step}, update.arithmetic)
+                                        : walker.before_panels(i, side, {input, exchange, step});
                 apply_block(block, side, update, input(i), y.from(i * size),
                             i + lead < blocks ? lead * size : 0);
                 if (census != nullptr) census->add(member, block.rates, input(i));
               });
   }
-  for (PanelPass& panel : panels)
-    panel.apply(side, update, static_cast<const double*>(x.from(0)), static_cast<double*>(y.from(0)));
+  if (!with_panels) return;
+  for (PanelPass& panel : panels) panel.apply(side, update, x, y);
 }
 
 MatrixFreeGenerator::MatrixFreeGenerator(MPI_Comm comm, const Model& model, NodeClasses classes,
@@ -56,16 +60,16 @@ IndexRange MatrixFreeGenerator::owned() const { return passes_->blocking.owned_s
 
 double MatrixFreeGenerator::memory(const NodeClasses& classes, int ranks) {
   constexpr double buffers_per_rank = 24 << 20;
-  constexpr double buffers_per_thread = 24 << 20;
+  // A further thread has its own sums and slots, and its blocks of each exchange.
+  const double buffers_per_thread = (8 << 20) + (16 << 20) * std::log2(ranks);
   constexpr double bytes_per_record =
       48;  // Of a block's place in an order, or of a message in one of three exchanges.
   const double states = classes.state_count();
   double blocks = 1;
   for (int c = Blocking::inner_digits_of(classes, {}, ranks).last; c < classes.count(); ++c)
     blocks *= classes.size(c) + 1;
-  return std::min(
-             ranks * (buffers_per_rank + (thread_count() - 1) * buffers_per_thread * (1 + std::log2(ranks))),
-             64 * states) +
+  const int further_threads = Blocking::threads_for(states / ranks, {}) - 1;
+  return std::min(ranks * (buffers_per_rank + further_threads * buffers_per_thread), 64 * states) +
          blocks * (1 + 6 * std::log2(ranks)) * bytes_per_record;
 }
 

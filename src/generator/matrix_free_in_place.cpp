@@ -44,7 +44,7 @@ void MatrixFreeGenerator::Passes::apply_in_place(Side side, const WriteEntries& 
     share_out(blocking.threads(), places, [&](int member, Index place) {
       const Index i = order.block_at(place);
       if (level_of(i) > update.highest_level + 1) return;
-      const Block block = walkers[member].gathered(i, side, {old_block, messages, step});
+      const Block block = walkers[member].gathered(i, side, {old_block, messages, step}, update.arithmetic);
       apply_block(block, side, update, old_block(i), x.from(i * size), 0);
       if (census != nullptr) census->add(member, block.rates, old_block(i));
     });

@@ -41,7 +41,7 @@ const std::vector<PanelPass::OwnedPanel>& PanelPass::panels_for(Side side) {
   return panels;
 }
 
-void PanelPass::apply(Side side, Update update, const double* x, double* y) {
+void PanelPass::apply(Side side, Update update, const ReadEntries& x, const WriteEntries& y) {
   const Index block_size = blocking_.block_size();
   const Index tiles = tables_.tile_count;
   std::vector<OwnedPanel> panels = panels_for(side);
@@ -63,7 +63,7 @@ void PanelPass::apply(Side side, Update update, const double* x, double* y) {
       const Index offset = panel.first_block * block_size;
       apply_panel({tables_, *panel.stencil, blocking_.space().stride(digits_.first), columns, tiles_per_row_,
                    pressure.data(), buffer},
-                  update.product, x + offset, y + offset);
+                  update.product, x.from(offset), y.from(offset));
     }
   });
 }

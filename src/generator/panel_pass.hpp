@@ -14,7 +14,7 @@ class PanelPass {
             Index panel_states);
 
   /// Adds the terms of `x`, times `update.product`, to `y`. Both are this rank's parts.
-  void apply(Side side, Update update, const double* x, double* y);
+  void apply(Side side, Update update, const ReadEntries& x, const WriteEntries& y);
 
  private:
   /// The rows that this rank owns of one panel.

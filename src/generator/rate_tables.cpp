@@ -13,6 +13,24 @@ Counts counts_of(const ProductSpace& space, Index state) {
   return counts;
 }
 
+template <class Number>
+LaneTables<Number> tabulate_lanes(const Blocking& blocking, const ClassRates& rates) {
+  LaneTables<Number> lanes;
+  lanes.pressure.resize(rates.count());
+  for (Index state = 0; state < blocking.tile_size(); ++state) {
+    const Counts counts = counts_of(blocking.space(), state);
+    const Influence low(rates, counts, blocking.tile_digits());
+    for (int node = 0; node < blocking.tile_digits().size(); ++node)
+      lanes.infected[node][state] = static_cast<Number>(counts[node]);
+    for (int c = 0; c < rates.count(); ++c)
+      lanes.pressure[c][state] = static_cast<Number>(rates.self_infection(c) + low.pressure[c]);
+    lanes.infection[state] = static_cast<Number>(low.infection);
+    lanes.curing[state] = static_cast<Number>(low.curing);
+    lanes.level[state] = static_cast<Number>(low.level);
+  }
+  return lanes;
+}
+
 }  // namespace
 
 Influence::Influence(const ClassRates& rates, const Counts& counts, DigitRange digits) {
@@ -75,7 +93,7 @@ RateTables::RateTables(const Blocking& blocking, const ClassRates& rates)
       tile_digits(blocking.tile_digits().size()),
       tile_size(blocking.tile_size()),
       tile_count(blocking.tiles_per_block()),
-      pressure(rates.count()),
+      lane_tables(tabulate_lanes<double>(blocking, rates), tabulate_lanes<float>(blocking, rates)),
       tiles(tile_count),
       inner_pressure(rates.count() * tile_count),
       stencils{Stencil(blocking.space(), rates, Side::forward, blocking.inner_digits(), {0, tile_count},
@@ -84,18 +102,8 @@ RateTables::RateTables(const Blocking& blocking, const ClassRates& rates)
                        tiles_per_run)} {
   last_node_cures = rates.last_node_cures();
   for (int node = 0; node < tile_digits; ++node) curing_rate[node] = rates.curing(node);
-  for (Index state = 0; state < tile_size; ++state) {
-    const Counts counts = counts_of(blocking.space(), state);
-    const Influence low(rates, counts, blocking.tile_digits());
-    for (int node = 0; node < tile_digits; ++node) infected[node][state] = counts[node];
-    for (int c = 0; c < rates.count(); ++c) {
-      pressure[c][state] = rates.self_infection(c) + low.pressure[c];
-      is_exposed[c] = is_exposed[c] || low.pressure[c] > 0;
-    }
-    infection[state] = low.infection;
-    curing[state] = low.curing;
-    level[state] = low.level;
-  }
+  const Influence whole_tile(rates, counts_of(blocking.space(), tile_size - 1), blocking.tile_digits());
+  for (int c = 0; c < rates.count(); ++c) is_exposed[c] = whole_tile.pressure[c] > 0;
   for (Index t = 0; t < tile_count; ++t) {
     const Influence inner(rates, counts_of(blocking.space(), t * tile_size), blocking.inner_digits());
     tiles[t] = {{}, {}, inner.infection, inner.curing, inner.level};

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <tuple>
 #include <vector>
 
 #include "generator/blocking.hpp"
@@ -59,7 +60,19 @@ struct Stencil {
 };
 
 /// One number for each state of a tile.
-struct alignas(64) TileArray : std::array<double, full_tile_size> {};
+template <class Number>
+struct alignas(cache_line_bytes) TileArrayOf : std::array<Number, full_tile_size> {};
+using TileArray = TileArrayOf<double>;
+
+/// What the tile's own digits give to each of its states.
+template <class Number>
+struct LaneTables {
+  std::array<TileArrayOf<Number>, full_tile_digits> infected{};  ///< 1 where that node of the tile is.
+  TileArrayOf<Number> level{};
+  TileArrayOf<Number> infection{};  ///< Among the tile's nodes.
+  TileArrayOf<Number> curing{};
+  std::vector<TileArrayOf<Number>> pressure;  ///< On each class, from the tile's nodes and self-infection.
+};
 
 /// What the inner digits give to one tile.
 struct TileRates {
@@ -76,19 +89,20 @@ struct RateTables {
 
   const Stencil& stencil(Side side) const { return stencils[static_cast<int>(side)]; }
 
+  template <class Number>
+  const LaneTables<Number>& lanes() const {
+    return std::get<LaneTables<Number>>(lane_tables);
+  }
+
   Precision precision;  ///< Of the vectors.
   int tile_digits;
   Index tile_size;
   Index tile_count;
-  std::array<TileArray, full_tile_digits> infected{};  ///< 1 where that node of the tile is.
-  TileArray level{};
+  std::tuple<LaneTables<double>, LaneTables<float>> lane_tables;
   bool last_node_cures = true;
   std::array<double, full_tile_digits> curing_rate{};
-  std::vector<TileArray> pressure;  ///< On each class, from the tile's nodes and self-infection.
-  /// Whether that pressure differs between the states of a tile.
+  /// Whether the pressure on a class differs between the states of a tile.
   std::array<bool, max_classes> is_exposed{};
-  TileArray infection{};  ///< Among the tile's nodes.
-  TileArray curing{};
   std::vector<TileRates> tiles;
   std::vector<double> inner_pressure;  ///< [digit][tile].
   std::array<Stencil, 2> stencils;

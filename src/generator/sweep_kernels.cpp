@@ -71,7 +71,7 @@ void sweep_tiles(const Block& block, const BlockSweep& sweep, Real* x, Spread* s
   const int nodes = S::tile_digits(block.tables);
   const double overshoot = sweep.equations.relaxation - 1;
   constexpr int lane_nodes = std::countr_zero(static_cast<unsigned>(S::lanes));
-  const auto lane_levels = S::read(block.tables.level.data(), 0);
+  const auto lane_levels = S::read(block.tables.lanes<double>().level.data(), 0);
   const auto is_odd = hn::Or(hn::Eq(lane_levels, S::all(1)), hn::Eq(lane_levels, S::all(3)));
   const auto goes_first = ascending ? hn::Not(is_odd) : is_odd;
   auto least = S::all(INFINITY);

@@ -20,14 +20,15 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 /// A run of states of one tile, held in registers. A full tile is one strip of eight vectors with AVX-512,
 /// and several with shorter vectors. The smaller tile of a space with under six plain nodes goes a state at a
-/// time.
-template <bool full>
+/// time. `Work` is the type of the arithmetic.
+template <bool full, class Work = double>
 struct Strip {
-  using Tag = std::conditional_t<full, hn::CappedTag<double, 8>, hn::CappedTag<double, 1>>;
+  using Tag =
+      std::conditional_t<full, hn::CappedTag<Work, cache_line_bytes / sizeof(Work)>, hn::CappedTag<Work, 1>>;
   using Vector = hn::Vec<Tag>;
   static constexpr Tag tag{};
   static constexpr int lanes = hn::MaxLanes(Tag());
-  static constexpr int vectors = full ? 8 : 1;
+  static constexpr int vectors = full ? std::min(8, full_tile_size / lanes) : 1;
   static constexpr int size = lanes * vectors;
 
   static HWY_INLINE int tile_digits(const RateTables& tables) {
@@ -36,9 +37,9 @@ struct Strip {
   static HWY_INLINE Index tile_size(const RateTables& tables) {
     return full ? full_tile_size : tables.tile_size;
   }
-  static HWY_INLINE Vector all(double value) { return hn::Set(tag, value); }
-  static HWY_INLINE Vector read(const double* from, int i) { return hn::LoadU(tag, from + i * lanes); }
-  static HWY_INLINE Vector read(const float* from, int i) {
+  static HWY_INLINE Vector all(double value) { return hn::Set(tag, static_cast<Work>(value)); }
+  static HWY_INLINE Vector read(const Work* from, int i) { return hn::LoadU(tag, from + i * lanes); }
+  static HWY_INLINE Vector read(const float* from, int i) requires std::is_same_v<Work, double> {
     return hn::PromoteTo(tag, hn::LoadU(hn::Rebind<float, Tag>(), from + i * lanes));
   }
 
@@ -66,11 +67,11 @@ struct Strip {
     for (int i = 0; i < size; i += cache_line_bytes / sizeof(Real)) __builtin_prefetch(from + i, 0, 0);
   }
 
-  HWY_INLINE void store(double* to) const {
+  HWY_INLINE void store(Work* to) const {
     for (int i = 0; i < vectors; ++i) hn::StoreU(v[i], tag, to + i * lanes);
   }
 
-  HWY_INLINE void store(float* to) const {
+  HWY_INLINE void store(float* to) const requires std::is_same_v<Work, double> {
     const hn::Rebind<float, Tag> narrow;
     for (int i = 0; i < vectors; ++i) hn::StoreU(hn::DemoteTo(narrow, v[i]), narrow, to + i * lanes);
   }
@@ -93,7 +94,7 @@ struct Strip {
 
   /// Adds factor · (table + pressure) · x.
   template <class Real>
-  HWY_INLINE void add_infections(double factor, const double* table, bool table_varies, double pressure,
+  HWY_INLINE void add_infections(double factor, const Work* table, bool table_varies, double pressure,
                                  const Real* x) {
     if (!table_varies) return add_term(factor * (*table + pressure), x);
     x = pinned(x);
@@ -119,8 +120,9 @@ struct Strip {
   Vector v[vectors];
 };
 
-/// What a kernel is compiled for: whether its tile is full, and the type of its entries.
-template <bool full, class Real>
+/// What a kernel is compiled for: whether its tile is full, the type of its entries, and that of its
+/// arithmetic.
+template <bool full, class Real, class Work = double>
 struct Layout {};
 
 /// Calls `kernel` with the layout of `tables`.
@@ -132,15 +134,23 @@ HWY_INLINE auto with_layout(const RateTables& tables, const Kernel& kernel) {
   return full ? kernel(Layout<true, double>()) : kernel(Layout<false, double>());
 }
 
+/// The same for a kernel that can compute in floats, which it does where the block asks for it.
+template <class Kernel>
+HWY_INLINE void with_arithmetic(const Block& block, const Kernel& kernel) {
+  if (block.arithmetic == Precision::float32) return kernel(Layout<true, float, float>());
+  with_layout(block.tables, kernel);
+}
+
 /// One strip of a block: the states from `at` in tile number `tile`.
-template <bool full>
+template <bool full, class Work = double>
 class StripRates {
  public:
-  using S = Strip<full>;
+  using S = Strip<full, Work>;
 
   HWY_INLINE StripRates(const Block& block, Index tile, int at)
       : block_(block),
         tables_(block.tables),
+        lanes_(tables_.lanes<Work>()),
         inner_(tables_.tiles[tile]),
         outer_(block.rates.outer),
         tile_(tile),
@@ -170,7 +180,7 @@ class StripRates {
         for (auto& vector : sum.v) vector = hn::Add(vector, (at_ >> node & 1) != 0 ? exposure : pressure);
       }
     }
-    sum.add(1, &tables_.infection[at_]);
+    sum.add(1, &lanes_.infection[at_]);
     return sum;
   }
 
@@ -179,12 +189,12 @@ class StripRates {
 
   /// The number of infected nodes in each state of vector `i`.
   HWY_INLINE auto levels(int i) const {
-    return hn::Add(S::read(&tables_.level[at_], i), S::all(tile_level()));
+    return hn::Add(S::read(&lanes_.level[at_], i), S::all(tile_level()));
   }
 
   HWY_INLINE S curing_rates() const {
     S sum = S::filled(inner_.curing + outer_.curing);
-    sum.add(1, &tables_.curing[at_]);
+    sum.add(1, &lanes_.curing[at_]);
     for (int i = 0; has_last_node_rule() && i < S::vectors; ++i) {
       sum.v[i] = hn::IfThenElseZero(hn::Gt(levels(i), S::all(1)), sum.v[i]);
     }
@@ -199,14 +209,14 @@ class StripRates {
       return sum;
     }
     S sum = infection_rates(inner_.curing + outer_.curing);
-    sum.add(1, &tables_.curing[at_]);
+    sum.add(1, &lanes_.curing[at_]);
     return sum;
   }
 
   /// The coupling of vector `i` of the strip to its neighbour across a node of the tile.
   template <Side side>
   HWY_INLINE typename S::Vector coupling(int node, int i) const {
-    const auto infection = hn::Add(S::read(&tables_.pressure[node][at_], i), S::all(pressure_on(node)));
+    const auto infection = hn::Add(S::read(&lanes_.pressure[node][at_], i), S::all(pressure_on(node)));
     const auto curing = S::all(tables_.curing_rate[node]);
     const auto if_infected = side == Side::forward ? infection : curing;
     const auto if_healthy = side == Side::forward ? curing : infection;
@@ -240,12 +250,13 @@ class StripRates {
 
   template <class Real>
   HWY_INLINE void add_neighbour_terms(S& sum) const {
-    if (block_.neighbour_sums != nullptr) sum.add(1, block_.neighbour_sums + offset());
+    if (block_.neighbour_sums != nullptr)
+      sum.add(1, static_cast<const Work*>(block_.neighbour_sums) + offset());
     for (const auto& [entries, term, infection] : block_.neighbours) {
       const auto* other = static_cast<const Real*>(entries);
       if (infection) {
         const double inner = tables_.inner_pressure[term.digit * tables_.tile_count + tile_];
-        sum.add_infections(term.factor, &tables_.pressure[term.digit][at_], tables_.is_exposed[term.digit],
+        sum.add_infections(term.factor, &lanes_.pressure[term.digit][at_], tables_.is_exposed[term.digit],
                            term.pressure + inner, other + offset());
       } else {
         sum.add_term(term.factor, other + offset());
@@ -271,8 +282,9 @@ class StripRates {
     const Stencil::Stop stop = stencil.stops[place];
     for (int k = stop.first; k < stop.middle; ++k) {
       const Term& term = stencil.terms[k];
-      sum.add_infections(term.factor, &tables.pressure[term.digit][at], tables.is_exposed[term.digit],
-                         term.pressure + pressure(term.digit), x + term.offset * stride);
+      sum.add_infections(term.factor, &tables.lanes<Work>().pressure[term.digit][at],
+                         tables.is_exposed[term.digit], term.pressure + pressure(term.digit),
+                         x + term.offset * stride);
     }
     for (int k = stop.middle; k < stop.last; ++k) {
       sum.add_term(stencil.terms[k].factor, x + stencil.terms[k].offset * stride);
@@ -283,11 +295,12 @@ class StripRates {
   HWY_INLINE bool has_last_node_rule() const { return !tables_.last_node_cures && tile_level() <= 1; }
   HWY_INLINE double pressure_on(int node) const { return inner_.pressure[node] + outer_.pressure[node]; }
   HWY_INLINE auto infected_lanes(int node) const {
-    return hn::Gt(S::read(tables_.infected[node].data(), 0), S::all(0));
+    return hn::Gt(S::read(lanes_.infected[node].data(), 0), S::all(0));
   }
 
   const Block& block_;
   const RateTables& tables_;
+  const LaneTables<Work>& lanes_;
   const TileRates& inner_;
   const Influence& outer_;
   Index tile_;

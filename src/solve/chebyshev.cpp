@@ -87,10 +87,16 @@ std::size_t sum_series(const Journey& journey, Series& series, Owned<Vec>& state
     stage.offer();
     Census census;
     const double factor = k == 0 ? 1 : 2;
-    generator.apply(
-        Side::forward, term, other,
-        {factor / generator.max_exit_rate(), factor, k == 0 ? 0.0 : -1.0, highest_level_of_term(journey, k)},
-        &census);
+    const double remaining_weight =
+        2 * previous_norm *
+        std::reduce(sensitivity.begin() + static_cast<std::ptrdiff_t>(k), sensitivity.end());
+    const Precision arithmetic = k == 0 ? Precision::float64 : series.arithmetic_for(remaining_weight);
+    generator.apply(Side::forward, term, other,
+                    {factor / generator.max_exit_rate(), factor, k == 0 ? 0.0 : -1.0,
+                     highest_level_of_term(journey, k), arithmetic},
+                    &census);
+    if (arithmetic == Precision::float32)
+      passes += series.stores_for_floats(2 * sensitivity[k] * std::max(census.norm, previous_norm));
     passes += 2 * sensitivity[k == 0 ? 0 : k - 1] * census.norm;
     if (k > 0 &&
         series.is_complete(sensitivity[k - 1] * census.norm + sensitivity[k] * previous_norm, {passes})) {

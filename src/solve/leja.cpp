@@ -111,11 +111,17 @@ Propagation by_leja(const Journey& journey) {
       [&](Archive& archive) { archive(k, roundings.passes, roundings.stores, series); },
       [&] { return std::vector<Vec>{term}; });
   if (stage.resume() == Stage::Found::finished) return series.take();
-  for (; k < points.size(); ++k) {
+  for (double norm = 1; k < points.size(); ++k) {
     stage.offer();
     Census census;
+    const Precision arithmetic = series.arithmetic_for(
+        norm * std::reduce(sensitivity.begin() + static_cast<std::ptrdiff_t>(k) + 1, sensitivity.end()));
     generator.apply_in_place(Side::forward, term,
-                             {1 / unit, -points[k], 0, highest_level_of_term(journey, k)}, &census);
+                             {1 / unit, -points[k], 0, highest_level_of_term(journey, k), arithmetic},
+                             &census);
+    norm = census.norm;
+    if (arithmetic == Precision::float32)
+      roundings.stores += series.stores_for_floats(sensitivity[k + 1] * norm);
     roundings.stores += sensitivity[k] * census.norm;
     roundings.passes += sensitivity[k + 1] * (width - points[k]) * census.norm;
     if (k > 0 && series.is_complete(sensitivity[k] * census.norm, roundings)) {

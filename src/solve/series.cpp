@@ -21,15 +21,48 @@ void Series::add(std::size_t k, const Census& term) {
   }
 }
 
+double Series::least_survival(double truncation) const {
+  const ClassRates& rates = journey_.generator.rates();
+  double fastest_curing = 0;
+  for (int c = 0; c < rates.count(); ++c) fastest_curing = std::max(fastest_curing, rates.curing(c));
+  const int seeds = journey_.start.is_saved() ? 0 : journey_.start.highest_level();
+  const double some_seed_uncured =
+      1 - std::pow(-std::expm1(-fastest_curing * journey_.times[latest(journey_.times)]), seeds);
+  return std::max(some_seed_uncured, survival_so_far() - truncation);
+}
+
+double Series::survival_so_far() const {
+  double survival = 1;
+  for (std::size_t j = 0; j < journey_.times.size(); ++j) {
+    if (journey_.times[j] > 0) survival = std::min(survival, result_.snapshots[j].census.alive());
+  }
+  return survival;
+}
+
+Precision Series::arithmetic_for(double remaining_weight) const {
+  const Generator& generator = journey_.generator;
+  // Rates and their products with the entries must stay far inside the range of a float.
+  constexpr double widest_scale = 1e10;
+  const double rate = generator.max_exit_rate();
+  if (generator.precision() != Precision::float32 || rate > widest_scale || rate < 1 / widest_scale)
+    return Precision::float64;
+  // The truncation takes a quarter of the tolerance, and the terms may yet grow.
+  constexpr double share_for_floats = 0.25;
+  const bool has_room = float_pass_rounding(generator) * remaining_weight <=
+                        share_for_floats * journey_.tolerance * least_survival(remaining_weight);
+  return has_room ? Precision::float32 : Precision::float64;
+}
+
+double Series::stores_for_floats(double weight) const {
+  return weight * float_pass_rounding(journey_.generator) / storage_rounding(journey_.generator);
+}
+
 bool Series::is_complete(double truncation, Roundings roundings) {
   const double tolerance = journey_.tolerance;
   const double rounding = typical_rounding(journey_.generator, roundings);
   if (!(rounding <= tolerance)) throw NotConverged("its terms grew too large");
   if (!(truncation < tolerance)) return false;
-  double survival = 1;
-  for (std::size_t j = 0; j < journey_.times.size(); ++j) {
-    if (journey_.times[j] > 0) survival = std::min(survival, result_.snapshots[j].census.alive());
-  }
+  const double survival = survival_so_far();
   if (!(rounding < 0.7 * tolerance * survival))
     throw NotConverged("survival is too unlikely for its rounding");
   if (truncation > tolerance * survival / 4) return false;

@@ -23,11 +23,23 @@ class Series {
   /// if the `roundings` rule that out.
   bool is_complete(double truncation, Roundings roundings);
 
+  /// Floats, if the tolerance has room for their rounding in all passes that are left. Those count for
+  /// `remaining_weight`: the sum of their sensitivities, times the norm of the present term.
+  Precision arithmetic_for(double remaining_weight) const;
+
+  /// The Roundings::stores that are as bad as arithmetic in floats, in a pass of this `weight`.
+  double stores_for_floats(double weight) const;
+
   void archive(Archive& archive) { archive(result_); }
 
   Propagation take();
 
  private:
+  /// The least over the times, by the terms added so far.
+  double survival_so_far() const;
+  /// The error is relative to survival. This is a low estimate of it while the series is under way.
+  double least_survival(double truncation) const;
+
   const Journey& journey_;
   std::vector<std::vector<double>> coefficients_;
   Propagation result_;

@@ -94,7 +94,7 @@ def test_a_gzip_file_that_is_cut_short_is_refused(sisq):
 
 @pytest.mark.parametrize("first_is_lean", [True, False])
 def test_a_run_resumed_with_other_memory_saves_the_same_state(sisq, first_is_lean):
-    line = "transient -graph ws:19,4,0.3 -tau 0.4 -times 1 -method uniformization -save_state s.npy"
+    line = "transient -graph ws:19,4,0.3 -tau 0.4 -times 1 -method uniformization -save_state s.npy -threads 1"
     roomy = sisq.result(line)["planned_memory_bytes"]
     whole = numpy.load(sisq.folder / "s.npy")
     in_place, two_vectors = (f"{line} -memory_limit {roomy - less * 2**22:.0f}" for less in (1.2, 0.5))

@@ -1,5 +1,7 @@
 #include "sisq/petsc/threads.hpp"
 
+#include <tuple>
+
 #include "sisq/analysis/simulation.hpp"
 #include "sisq/analysis/survival.hpp"
 #include "sisq/generator/assembled.hpp"
@@ -57,6 +59,39 @@ TEST_P(Threads, PassesMatchTheAssembledMatrixOnEverySimdTarget) {
             EXPECT_LT(distance(census.mean_counts, right.mean_counts) + distance(census.levels, right.levels),
                       1e-9);
         }
+      }
+    }
+  }
+}
+
+TEST_P(Threads, ArithmeticInFloatsStaysWithinItsStatedRounding) {
+  unsigned seed = 0;
+  for (const std::string& target : simd_targets()) {
+    use_simd_target(target);
+    for (const std::vector<int>& sizes :
+         {std::vector(13, 1), {1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 4}, {1, 1, 3, 5}}) {
+      ++seed;
+      const Model model = random_twin_model(
+          sizes, 0.4, seed,
+          {.epsilon = seed % 2 * 0.1, .variant = seed % 4 == 1 ? Variant::msis : Variant::sis});
+      const NodeClasses classes(twin_keys(sizes));
+      const AssembledGenerator plain(world(), model, ordered_space(classes, Ordering::binary));
+      const MatrixFreeGenerator tuned(world(), model, classes, tiny_caches, Precision::float32);
+      const auto entry = [](Index i) { return static_cast<double>(i * 7919 % 1021 - 400) / 1024; };
+      const Update update{.product = 2 / plain.max_exit_rate(), .input = 3, .arithmetic = Precision::float32};
+      for (const Side side : {Side::forward, Side::backward}) {
+        const auto expected = plain.create_vector();
+        const auto x = tuned.create_vector();
+        const auto y = tuned.create_vector();
+        fill(expected, entry);
+        fill(x, entry);
+        const double bound = float_pass_rounding(tuned) * tuned.census(x).norm;
+        plain.apply_in_place(side, expected, update);
+        tuned.apply(side, x, y, update);
+        tuned.apply_in_place(side, x, update);
+        EXPECT_LT(std::max(distance(gather(x), gather(expected)), distance(gather(y), gather(expected))),
+                  bound)
+            << target << ", seed " << seed;
       }
     }
   }

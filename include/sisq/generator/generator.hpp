@@ -20,6 +20,8 @@ struct Update {
   /// A promise that x and y are 0 wherever more nodes than this are infected. The pass may then skip those
   /// states.
   int highest_level = ContactGraph::max_nodes;
+  /// With float32, a generator in single precision may compute in floats too; see float_pass_rounding().
+  Precision arithmetic = Precision::float64;
 };
 
 /// The generator of the chain on a state space, spread over the ranks of a communicator, each of which owns a
