@@ -161,7 +161,7 @@ EdgeColumns without_header(const Table& table, const Top& top, const ColumnEvide
   const bool is_open = options.format == GraphFormat::automatic && !is_konect(table);
   const bool may_be_contacts = is_open && evidence.may_be_contacts();
   if (options.format == GraphFormat::contacts || (may_be_contacts && evidence.has_clock())) {
-    const EdgeColumns contacts{.first_line = top.first_line, .source = 1, .target = 2, .is_contacts = true};
+    EdgeColumns contacts{.first_line = top.first_line, .source = 1, .target = 2, .is_contacts = true};
     if (is_open) require_certain(table, contacts, evidence, builder);
     return contacts;
   }
@@ -171,7 +171,7 @@ EdgeColumns without_header(const Table& table, const Top& top, const ColumnEvide
                    "-graph_format edges");
   }
   const std::size_t width = std::max<std::size_t>(commonest_width(table), 2);
-  const EdgeColumns columns{.first_line = top.first_line, .weight = width >= 3 ? 2 : -1, .count = width};
+  EdgeColumns columns{.first_line = top.first_line, .weight = width >= 3 ? 2 : -1, .count = width};
   // With weights, rows of unequal length are refused by their line.
   if (is_open && (!evidence.is_ragged() || !options.use_weights))
     require_certain(table, columns, evidence, builder);

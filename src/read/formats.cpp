@@ -48,40 +48,6 @@ bool is_mat(const FileHead& head) {
          (head.extension == ".mat" && head.bytes.size() > 4 && head.bytes[2] == 0 && head.bytes[3] == 0);
 }
 
-using Head = const FileHead&;
-using enum GraphFormat;
-
-constexpr std::array<FormatEntry, 20> entries{{
-    {automatic, "auto", ""},
-    {edges, "edges", "an edge list"},
-    {matrix, "matrix", "an adjacency matrix (the row infects the column)"},
-    {contacts, "contacts", "contacts 't i j'"},
-    {matrix_market, "mtx", "Matrix Market",
-     [](Head head) { return lower_case(trim(head.bytes.substr(0, 100))).starts_with("%%matrixmarket"); }},
-    {graphml, "graphml", "GraphML", is_graphml, read_graphml},
-    {dot, "dot", "DOT", is_dot, read_dot},
-    {gml, "gml", "GML", is_gml, read_gml},
-    {pajek, "pajek", "Pajek", is_pajek, read_pajek},
-    {graph6, "graph6", "graph6", [](Head head) { return looks_like_graph6(head.first_line); }, read_graph6},
-    {gexf, "gexf", "GEXF", is_gexf, read_gexf},
-    {json, "json", "node-link JSON",
-     [](Head head) {
-       return starts_with_any(head.words, {"{", "[{", "[ {"});
-     },
-     read_node_link},
-    {dl, "dl", "UCINET DL", is_dl, read_dl},
-    {adjacency_list, "adjlist", "an adjacency list", [](Head head) { return head.extension == ".adjlist"; },
-     read_adjacency_list},
-    {sif, "sif", "SIF", [](Head head) { return head.extension == ".sif"; }, read_sif},
-    {sparse6, "sparse6", "sparse6", [](Head head) { return looks_like_sparse6(head.first_line); },
-     read_graph6},
-    {mat, "mat", "a MATLAB array", is_mat, read_mat, true},
-    {npy, "npy", "a NumPy array", [](Head head) { return head.bytes.starts_with("\x93NUMPY"); },
-     read_npy_graph, true},
-    {npz, "npz", "a NumPy or SciPy archive", is_npz, read_npz, true},
-    {xlsx, "xlsx", "an Excel sheet", is_xlsx, read_xlsx, true},
-}};
-
 }  // namespace
 
 std::string extension_of(const std::string& name) {
@@ -110,25 +76,60 @@ FileHead::FileHead(const TextFile& file) : bytes(file.text), extension(extension
               words.end());
 }
 
-std::span<const FormatEntry> format_table() { return entries; }
+std::span<const FormatEntry> format_table() {
+  using Head = const FileHead&;
+  using enum GraphFormat;
+
+  static constexpr std::array<FormatEntry, 20> entries{{
+      {automatic, "auto", ""},
+      {edges, "edges", "an edge list"},
+      {matrix, "matrix", "an adjacency matrix (the row infects the column)"},
+      {contacts, "contacts", "contacts 't i j'"},
+      {matrix_market, "mtx", "Matrix Market",
+       [](Head head) { return lower_case(trim(head.bytes.substr(0, 100))).starts_with("%%matrixmarket"); }},
+      {graphml, "graphml", "GraphML", is_graphml, read_graphml},
+      {dot, "dot", "DOT", is_dot, read_dot},
+      {gml, "gml", "GML", is_gml, read_gml},
+      {pajek, "pajek", "Pajek", is_pajek, read_pajek},
+      {graph6, "graph6", "graph6", [](Head head) { return looks_like_graph6(head.first_line); }, read_graph6},
+      {gexf, "gexf", "GEXF", is_gexf, read_gexf},
+      {json, "json", "node-link JSON",
+       [](Head head) {
+         return starts_with_any(head.words, {"{", "[{", "[ {"});
+       },
+       read_node_link},
+      {dl, "dl", "UCINET DL", is_dl, read_dl},
+      {adjacency_list, "adjlist", "an adjacency list", [](Head head) { return head.extension == ".adjlist"; },
+       read_adjacency_list},
+      {sif, "sif", "SIF", [](Head head) { return head.extension == ".sif"; }, read_sif},
+      {sparse6, "sparse6", "sparse6", [](Head head) { return looks_like_sparse6(head.first_line); },
+       read_graph6},
+      {mat, "mat", "a MATLAB array", is_mat, read_mat, true},
+      {npy, "npy", "a NumPy array", [](Head head) { return head.bytes.starts_with("\x93NUMPY"); },
+       read_npy_graph, true},
+      {npz, "npz", "a NumPy or SciPy archive", is_npz, read_npz, true},
+      {xlsx, "xlsx", "an Excel sheet", is_xlsx, read_xlsx, true},
+  }};
+  return entries;
+}
 
 std::vector<std::string> graph_format_names() {
   std::vector<std::string> names;
-  names.reserve(entries.size());
-  for (const FormatEntry& entry : entries) names.emplace_back(entry.name);
+  names.reserve(format_table().size());
+  for (const FormatEntry& entry : format_table()) names.emplace_back(entry.name);
   return names;
 }
 
 const FormatEntry& format_of(const TextFile& file, const GraphOptions& options, bool binary_only) {
-  const FormatEntry& named = entries.at(static_cast<int>(options.format));
+  const FormatEntry& named = format_table()[static_cast<int>(options.format)];
   const FileHead head(file);
   // A sheet or an array may hold any kind of table, which the options then name.
   if (named.read != nullptr) return named;
-  for (const FormatEntry& entry : entries) {
+  for (const FormatEntry& entry : format_table()) {
     if (entry.is_binary && entry.recognises(head)) return entry;
   }
-  if (binary_only || named.format != automatic) return named;
-  for (const FormatEntry& entry : entries) {
+  if (binary_only || named.format != GraphFormat::automatic) return named;
+  for (const FormatEntry& entry : format_table()) {
     if (entry.recognises != nullptr && entry.recognises(head)) return entry;
   }
   return named;

@@ -6,7 +6,7 @@ namespace sisq {
 namespace {
 
 /// The steps between tests, each of which costs about a third of one.
-constexpr Index interval = 32;
+constexpr Index steps_between_looks = 32;
 
 /// A mode that has decayed by e^-20 in k steps has k/20 steps' worth of change still to come. This share also
 /// covers one that began small and has decayed by only e^-2.
@@ -43,10 +43,11 @@ Settling::Settling(const Journey& journey, Index most_steps)
 std::optional<double> Settling::test(const UniformizedChain& chain,
                                      const UniformizedChain::Iterate& iterate) {
   if (iterate.is_empty() || iterate.step > most_steps_) hopeful_ = false;
-  if (!hopeful_ || iterate.step % interval != interval - 1) return {};
+  if (!hopeful_ || iterate.step % steps_between_looks != steps_between_looks - 1) return {};
   // The decay rate may rest on states too rare to show in the growth of the others.
   const double earlier_loss = std::exchange(last_loss_, iterate.loss);
-  const double loss_change = iterate.loss > 0 ? std::abs(earlier_loss / iterate.loss - 1) / interval : 0;
+  const double loss_change =
+      iterate.loss > 0 ? std::abs(earlier_loss / iterate.loss - 1) / steps_between_looks : 0;
   const double change = std::max({chain.excess_growth(), loss_change, unit_roundoff});
   const double drift = change * static_cast<double>(iterate.step) * share_to_come;
   if (iterate.step > most_steps_ / 4 && drift > hopeless_drift) hopeful_ = false;

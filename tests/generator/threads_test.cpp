@@ -30,7 +30,8 @@ TEST_P(Threads, PassesMatchTheAssembledMatrixOnEverySimdTarget) {
   for (const std::string& target : simd_targets()) {
     use_simd_target(target);
     for (const std::vector<int>& sizes : {std::vector(13, 1), {1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 4}}) {
-      const Model model = random_twin_model(sizes, 0.4, ++seed, {.epsilon = seed % 2 * 0.1});
+      ++seed;
+      const Model model = random_twin_model(sizes, 0.4, seed, {.epsilon = seed % 2 * 0.1});
       const NodeClasses classes(twin_keys(sizes));
       const AssembledGenerator plain(world(), model, ordered_space(classes, Ordering::binary));
       for (const Precision precision : {Precision::float64, Precision::float32}) {
