@@ -116,11 +116,12 @@ void Driver::sweep(const std::function<Record(const Run&)>& analyse) {
     const std::string failure = concat(
         "run ", done + 1, " of ", count, " (",
         repeats_.is_given() ? "-sweep " + repeats_.item() : problem_.describe_run(done), "): ", error.what());
-    job.write(failure);
+    job.note_failure(failure);
+    if (done > 0) job.write(*repeats_.report);
     throw_error(error.status(), failure + (done > 0 ? "; the runs before it are written" : ""));
   }
   if (repeats_.index() + 1 < repeats_.count()) return;
-  on_first_rank(comm_, [&] { job.write(); });
+  if (repeats_.report) write(*repeats_.report);
   if (checkpoint_path_) job.checkpoint.discard();
   if (!is_dry) on_first_rank(comm_, [&] { options_.check_all_used(true); });
 }
@@ -214,6 +215,10 @@ Record Driver::run_one(const Run& given, double spectral_radius,
   record.notes.insert(record.notes.end(), notes.begin(), notes.end());
   if (checkpoint_path_) checkpoint.keep(part, list_record);
   return record;
+}
+
+void Driver::write(const Report& report) const {
+  on_first_rank(comm_, [&] { repeats_.job().write(report); });
 }
 
 }  // namespace sisq

@@ -47,16 +47,20 @@ void Job::print_notes(const Notes& notes) const {
   for (const std::string& note : notes) std::cerr << "note: " + note + '\n';
 }
 
-void Job::write(const std::string& failure) {
+void Job::note_failure(const std::string& failure) {
   const std::scoped_lock lock(mutex_);
-  if (!is_first_rank_ || !report_ || report_->runs.empty() || std::exchange(is_written_, true)) return;
+  if (report_) report_->failure = failure;
+}
+
+void Job::write(const Report& report) {
+  const std::scoped_lock lock(mutex_);
+  if (!is_first_rank_ || report.runs.empty() || std::exchange(is_written_, true)) return;
   clear_progress_line();
-  report_->failure = failure;
   std::ostringstream text;
   if (table_ && streams_table()) {
-    table_->finish(*report_);
+    table_->finish(report);
   } else {
-    std::array{write_table, write_csv, write_json}.at(static_cast<int>(destination_.format))(*report_, text);
+    std::array{write_table, write_csv, write_json}.at(static_cast<int>(destination_.format))(report, text);
   }
   if (destination_.path) {
     AtomicFile file(*destination_.path);
@@ -74,7 +78,8 @@ void Job::answer_signal() {
   std::string message = "stopped by a signal";
   if (run_count_ > 1) message += concat(" after ", runs_done(), " of ", run_count_, " runs");
   try {
-    write(runs_done() < run_count_ ? message : "");
+    if (runs_done() < run_count_) note_failure(message);
+    if (report_) write(*report_);
     if (runs_done() > 0) message += "; what was finished is written";
   } catch (const std::exception& error) {
     message += concat("; ", error.what());

@@ -33,8 +33,11 @@ class Job {
 
   std::size_t runs_done() const { return report_ ? report_->runs.size() : 0; }
 
-  /// Writes the report, with the `failure` that ended the job early, if any.
-  void write(const std::string& failure = {});
+  /// Why the job ends early.
+  void note_failure(const std::string& failure);
+
+  /// Once, unless it has no runs.
+  void write(const Report& report);
 
   Checkpoint checkpoint;
   bool checkpoint_is_open = false;

@@ -54,6 +54,7 @@ class Driver {
   void check_request();
   void run_all(const std::function<Record(const Run&)>& analyse);
   Record run_one(const Run& given, double spectral_radius, const std::function<Record(const Run&)>& analyse);
+  void write(const Report& report) const;
   void open_checkpoint(const Model& model, const Start& start, Notes& notes);
 
   MPI_Comm comm_;
