@@ -3,6 +3,7 @@
 #include <cmath>
 #include <limits>
 
+#include "generator/float_range.hpp"
 #include "petsc/interruption.hpp"
 #include "petsc/log.hpp"
 #include "sisq/generator/assembled.hpp"
@@ -24,23 +25,21 @@ double flops_beside_petsc(const Generator& generator) {
 }  // namespace
 
 bool rates_fit_floats(const Generator& generator) {
-  constexpr double widest_scale = 1e10;
-  return generator.precision() == Precision::float32 && generator.max_exit_rate() <= widest_scale &&
-         generator.max_exit_rate() >= 1 / widest_scale;
+  return generator.precision() == Precision::float32 && is_within_float_range(generator.max_exit_rate());
 }
 
 void check_index_range(double states, int ranks, Precision precision) {
   if (states > static_cast<double>(std::numeric_limits<PetscInt>::max())) {
     throw LimitExceeded(states, " states are too many for this PETSc; build it --with-64-bit-indices");
   }
-  // Ranks own whole blocks, so one may have a little more than its even share.
-  constexpr double room_for_a_block = 0.999;
-  const double most_per_rank =
-      room_for_a_block * static_cast<double>(std::numeric_limits<PetscBLASInt>::max());
-  if (precision == Precision::float64 && states / ranks > most_per_rank) {
+  const auto most_per_rank = static_cast<double>(std::numeric_limits<PetscBLASInt>::max());
+  // Ranks own whole slabs of states, so one may have 3% more than its even share.
+  constexpr double room_for_a_slab = 0.96;
+  if (precision == Precision::float64 && states > most_per_rank &&
+      states / ranks > room_for_a_slab * most_per_rank) {
     throw LimitExceeded("BLAS counts in 32 bits, so ", states,
-                        " states need more ranks; run with mpiexec -n ", std::ceil(states / most_per_rank),
-                        " or more");
+                        " states need more ranks; run with mpiexec -n ",
+                        std::ceil(states / (room_for_a_slab * most_per_rank)), " or more");
   }
 }
 
@@ -74,20 +73,20 @@ void Generator::apply(Side side, Vec x, Vec y, Update update, Census* census_of_
   if (x == y) throw BadInput("apply() needs two different vectors; use apply_in_place()");
   check_vector(x);
   check_vector(y);
-  check_interruption();
-  ++applies_;
-  const LoggedEvent logged(LogEvent::apply, flops_beside_petsc(*this));
-  apply_pass(side, x, y, update, census_of_x);
+  count_pass([&] { apply_pass(side, x, y, update, census_of_x); });
 }
 
 void Generator::apply_in_place(Side side, Vec x, Update update, Census* census_of_x) const {
   check_vector(x);
+  update.input += std::exchange(update.output, 0);
+  count_pass([&] { apply_pass(side, x, x, update, census_of_x); });
+}
+
+void Generator::count_pass(const std::function<void()>& pass) const {
   check_interruption();
   ++applies_;
   const LoggedEvent logged(LogEvent::apply, flops_beside_petsc(*this));
-  apply_pass(side, x, x,
-             {update.product, update.input + update.output, 0, update.highest_level, update.arithmetic},
-             census_of_x);
+  pass();
 }
 
 double Generator::max_exit_rate() const {

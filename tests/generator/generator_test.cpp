@@ -2,14 +2,16 @@
 #include "sisq/generator/matrix_free.hpp"
 #include "sisq/generator/reference.hpp"
 #include "sisq/petsc/collective.hpp"
+#include "sisq/petsc/threads.hpp"
 #include "support/dense.hpp"
+#include "support/groups.hpp"
 #include "support/support.hpp"
 
 namespace sisq::test {
 namespace {
 
-/// So small that a few nodes already need every kind of pass.
-constexpr CacheSizes tiny_cache{128, 256, 4, 512};
+/// So small that a few nodes already need several blocks and groups.
+constexpr CacheSizes tiny_cache{.block_states = 128, .chunk_tiles = 8};
 
 double scrambled(Index i) { return std::sin(static_cast<double>(i) * 1.7 + 0.3); }
 
@@ -111,12 +113,31 @@ TEST(MatrixFree, MatchesTheReferenceOnClassesOfTwins) {
       {7}, {1, 8}, {2, 3, 4}, {1, 1, 1, 2, 2, 2, 2}, {1, 1, 1, 1, 1, 1, 2, 2, 2, 2}};
   int seed = 0;
   for (const auto& sizes : cases) {
-    for (const CacheSizes cache : {CacheSizes(), tiny_cache, CacheSizes{64, 64, 8, 512, false}}) {
+    for (const CacheSizes cache : {CacheSizes(), tiny_cache,
+                                   CacheSizes{.block_states = 64, .share_memory = false, .chunk_tiles = 2}}) {
       SCOPED_TRACE(++seed);
       const Model model = random_twin_model(sizes, 0.4, seed, features_for(seed));
       expect_like_reference(MatrixFreeGenerator(world(), model, NodeClasses(twin_keys(sizes)), cache), model);
     }
   }
+}
+
+TEST(MatrixFree, MatchesTheReferenceWithOneToThreeGroupsAndThreads) {
+  int seed = 0;
+  for (const std::string& target : simd_targets()) {
+    use_simd_target(target);
+    for (const int groups : {1, 2, 3}) {
+      for (const int threads : {1, 2, 3}) {
+        SCOPED_TRACE(concat(target, ", ", groups, " groups, ", threads, " threads"));
+        set_thread_count(threads);
+        const std::vector<int> sizes = sizes_for_groups(++seed % 2 == 1);
+        const Model model = random_twin_model(sizes, 0.4, seed, features_for(seed));
+        expect_like_reference(*generator_in_groups(model, sizes, groups), model);
+      }
+    }
+  }
+  set_thread_count(0);
+  use_simd_target(simd_targets().front());
 }
 
 TEST(Assembled, MatchesTheReferenceInEveryOrderWithExactPreallocation) {
@@ -144,7 +165,7 @@ TEST(Assembled, MatchesTheReferenceInEveryOrderWithExactPreallocation) {
 
 TEST(MatrixFree, SweepsSolveTheEquationsOnEverySimdTarget) {
   const Model model = random_model(13, 0.02, 2);
-  const MatrixFreeGenerator generator(world(), model, NodeClasses::singletons(13), {64, 64, 8, 512});
+  const MatrixFreeGenerator generator(world(), model, NodeClasses::singletons(13), {.block_states = 64});
   for (const std::string& target : simd_targets()) {
     use_simd_target(target);
     for (const Side side : {Side::forward, Side::backward}) {

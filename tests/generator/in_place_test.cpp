@@ -52,7 +52,7 @@ TEST(InPlace, MatchesTheAssembledMatrixInBothPrecisionsOnEverySimdTarget) {
          {std::vector{1}, {2, 3, 4}, std::vector(13, 1), {1, 1, 1, 1, 1, 1, 1, 2, 2, 5}}) {
       for (const Precision precision : {Precision::float64, Precision::float32}) {
         SCOPED_TRACE(concat(target, ", seed ", ++seed));
-        expect_like_assembled(sizes, seed, {64, 64, 8, 512}, precision);
+        expect_like_assembled(sizes, seed, {.block_states = 64, .chunk_tiles = 16}, precision);
       }
     }
   }
@@ -69,7 +69,7 @@ TEST(InPlace, SetsAsideHarpersShareOfTheBlocks) {
 
 // These two also run on 8 ranks, over TCP.
 TEST(BetweenHosts, PassesAndSweepsNeedNoSharedMemory) {
-  const CacheSizes apart{128, 256, 4, 512, false};
+  const CacheSizes apart{.block_states = 128, .share_memory = false, .chunk_tiles = 8};
   for (const Precision precision : {Precision::float64, Precision::float32}) {
     expect_like_assembled(std::vector(14, 1), 2, apart, precision);
     expect_like_assembled({1, 1, 1, 1, 1, 1, 1, 1, 2, 5}, 3, apart, precision);

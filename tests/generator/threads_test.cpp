@@ -14,7 +14,7 @@ namespace sisq::test {
 namespace {
 
 /// Blocks so small that every thread and every rank gets several.
-constexpr CacheSizes tiny_caches{64, 128, 8, 512};
+constexpr CacheSizes tiny_caches{.block_states = 64, .chunk_tiles = 8};
 
 class Threads : public testing::TestWithParam<int> {
  protected:

@@ -103,12 +103,15 @@ TEST(Plan, WorksInPlaceWhereTwoVectorsDoNotFit) {
   options.method = Propagator::chebyshev;
   EXPECT_REFUSED(limit_exceeded, transient(world(), model, Start::all(), options), "-method auto");
   options = {.times = {1}, .settings = single(1e-3)};
-  options.settings.memory_limit = 1e11;
   options.settings.dry_run = true;
-  const double bytes =
-      transient(world(), random_model(32, 1, 1), Start::all(), options).info.planned_memory_bytes;
-  EXPECT_GT(bytes, 16 * 0x1p30);
-  EXPECT_LT(bytes, 21 * 0x1p30);
+  for (const auto& [limit, method, least, most] :
+       {std::tuple(24.0, "leja", 16.0, 21.0), std::tuple(40.0, "chebyshev", 32.0, 33.0)}) {
+    options.settings.memory_limit = limit * 0x1p30;
+    const RunInfo info = transient(world(), random_model(32, 1, 1), Start::all(), options).info;
+    EXPECT_EQ(info.method, method);
+    EXPECT_GT(info.planned_memory_bytes, least * 0x1p30);
+    EXPECT_LT(info.planned_memory_bytes, most * 0x1p30);
+  }
 }
 
 }  // namespace sisq::test

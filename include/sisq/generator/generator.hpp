@@ -3,6 +3,7 @@
 #include <petscmat.h>
 
 #include <array>
+#include <functional>
 #include <memory>
 
 #include "sisq/generator/census.hpp"
@@ -82,6 +83,10 @@ class Generator {
             Precision precision = Precision::float64);
 
  private:
+  friend class Recurrence;
+
+  /// Runs a pass, and counts and logs it.
+  void count_pass(const std::function<void()>& pass) const;
   virtual Spread sweep_pass(const Equations& equations, bool ascending, bool measure, Vec x) const = 0;
   void check_vector(Vec vector) const;
   /// `y` may be `x`.

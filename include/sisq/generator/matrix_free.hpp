@@ -11,14 +11,16 @@ namespace sisq {
 class Blocking;
 
 /// How the matrix-free generator cuts up the states; see docs/methods/generators.md. The sizes change the
-/// speed alone.
+/// speed and the rounding alone.
 struct CacheSizes {
-  Index block_states = 1 << 15;  ///< A block, with its result, stays in the L2 cache.
-  Index near_states = 1 << 19;   ///< Blocks up to this far apart are read directly, from the L3 cache.
-  Index panel_rows = 1 << 7;     ///< The most blocks that one further pass joins.
-  Index panel_states = 1 << 15;  ///< What that pass gathers at a time.
+  Index block_states = 1 << 15;  ///< A block of a sweep or of a pass in place stays in the L2 cache.
+  Index near_states = 1 << 19;   ///< Has no effect.
+  Index panel_rows = 1 << 7;     ///< Has no effect.
+  Index panel_states = 1 << 15;  ///< Has no effect.
   /// Otherwise ranks on one machine exchange blocks as those on different ones do.
   bool share_memory = true;
+  /// About the most tiles in a chunk of the grouped pass. With 0, as many as the machine's L2 cache holds.
+  Index chunk_tiles = 0;
 };
 
 /// The generator on a product space, with no stored entry or index. Its matrices are PETSc shells.
@@ -38,6 +40,9 @@ class MatrixFreeGenerator : public Generator {
   /// For the library's own kernels.
   const Blocking& blocking() const;
 
+  /// The groups into which the grouped pass splits the nodes, or 0 where it does not serve. Collective.
+  int group_count() const;
+
   /// The entries of a vector that all ranks together send to others in one pass. Collective.
   double entries_exchanged() const;
 
@@ -48,6 +53,8 @@ class MatrixFreeGenerator : public Generator {
   static double in_place_share(MPI_Comm comm, const NodeClasses& classes);
 
  private:
+  friend class Recurrence;
+
   Spread sweep_pass(const Equations& equations, bool ascending, bool measure, Vec vector) const override;
   void apply_pass(Side side, Vec input, Vec output, Update update, Census* census_of_x) const override;
   double local_max_exit_rate() const override;

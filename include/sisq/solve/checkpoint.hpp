@@ -35,6 +35,9 @@ class Checkpoint {
   /// Gives it back. Returns false if it is not kept.
   bool recall(const std::string& part, const std::function<void(Archive&)>& results) const;
 
+  /// Whether the present part has a stage, finished or under way, of the loop of this name.
+  bool holds_stage(const std::string& loop) const;
+
   /// Removes the file, once the results are safe.
   void discard() const;
 

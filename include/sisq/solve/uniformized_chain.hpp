@@ -17,6 +17,8 @@ class UniformizedChain {
   /// iterate is gone once its census is known, so add_to() and excess_growth() must not be called.
   UniformizedChain(const Generator& generator, const std::function<void(Vec)>& assign_start, Drain drain = {},
                    bool one_vector = false);
+  UniformizedChain(UniformizedChain&& other) noexcept;
+  ~UniformizedChain();
 
   /// Promises that the start has no more infected nodes, so that the first passes can skip what is still 0.
   void limit_start_to(int highest_level) { highest_level_ = highest_level; }
@@ -45,14 +47,18 @@ class UniformizedChain {
 
   /// What the next step needs.
   void archive(Archive& archive) { archive(log_scale_, held_, absorbed_next_, iterate_.step); }
-  Vec state() const { return following_; }
+  Vec state() const;
 
  private:
+  struct Iterates;
+
+  /// What the last step has taken out of the following iterate.
+  double drain_following();
+
   const Generator& generator_;
   Drain drain_;
   double rate_;
-  Owned<Vec> current_;  ///< Null in one vector.
-  Owned<Vec> following_;
+  std::unique_ptr<Iterates> iterates_;
   long double log_scale_ = 0;  ///< The vectors hold the iterates divided by its exponential.
   double held_ = 1;            ///< The total of the current iterate, as it is held.
   long double absorbed_next_ = 0;

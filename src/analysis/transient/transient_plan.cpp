@@ -55,14 +55,17 @@ Room commit_method(Plan& plan, const Model& model, const Start& start, const Tra
   const auto fits_with = [&](double more) {
     return plan.fits({.vectors = footprint.vectors + more, .bytes_per_rank = footprint.bytes_per_rank});
   };
-  const bool one_vector =
-      can_work_in_place && (must_work_in_place(method, plan.precision()) || !fits_with(start_copy));
+  // In single precision Chebyshev's series hands over to passes in place, whose slots stay for later legs.
+  const double slots = is_single && needs.held_vectors > 0 ? plan.vectors_in_place() - 1 : 0;
+  const bool must_work_in_place =
+      method == Propagator::leja || (is_single && method != Propagator::chebyshev);
+  const bool one_vector = can_work_in_place && (must_work_in_place || !fits_with(start_copy + slots));
   const bool spare_vector = saving && !one_vector && !is_single && (start_copy > 0 || fits_with(1));
   if (one_vector && is_free) method = fastest_propagator(jumps, true);
-  // Chebyshev's method in single precision hands over to passes in place, whose slots then stay.
-  footprint.vectors = one_vector  ? plan.vectors_in_place() + start_copy + needs.held_vectors
-                      : is_single ? plan.vectors_in_place() + 1 + needs.held_vectors
-                                  : footprint.vectors + (spare_vector ? 1 : 0);
+  const double in_place =
+      one_vector || is_single ? plan.vectors_in_place() + start_copy + needs.held_vectors : 0;
+  footprint.vectors =
+      one_vector ? in_place : std::max(in_place, footprint.vectors + slots + (spare_vector ? 1 : 0));
   plan.commit(name_of(method), footprint,
               can_work_in_place ? "" : "-method auto, which can do with 1.2 vectors");
   return {.one_vector = one_vector, .spare_vector = spare_vector};

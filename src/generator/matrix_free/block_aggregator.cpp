@@ -120,7 +120,8 @@ void SlotAggregator::add_flows(const ReadEntries& x, AggregateFlows& flows) {
     find_slots(i, rows, [&](Index /*aggregate*/, double* slot) {
       std::fill_n(slot, rows * blocking_.tile_size(), 0);
     });
-    for (RateSubset& subset : subsets_) subset.of_block.select(blocking_.owned_blocks().begin + i);
+    for (RateSubset& subset : subsets_)
+      subset.of_block.select(blocking_.space(), generator_.owned().begin + i * blocking_.block_size());
     sum_flow_terms(terms_, x.from(i * blocking_.block_size()), tile_slots_.data());
     tiles += blocking_.tiles_per_block();
   }

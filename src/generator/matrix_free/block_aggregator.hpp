@@ -29,7 +29,7 @@ class SlotAggregator {
   /// The tables of the kernels for the transitions of one group alone, or for the killing.
   struct RateSubset {
     RateSubset(const Blocking& blocking, ClassRates subset)
-        : rates(std::move(subset)), tables(blocking, rates), of_block(blocking, rates) {}
+        : rates(std::move(subset)), tables(blocking, rates), of_block(tables, rates) {}
 
     ClassRates rates;
     RateTables tables;

@@ -5,31 +5,33 @@
 
 namespace sisq {
 
-/// The totals of a tile's entries by their number of infected nodes.
-std::array<double, wide_tile_digits + 1> by_tile_level(const TileArray& entries, Index tile_size);
-
 /// Takes a census block by block, while each is in the cache for another reason.
 class BlockCensus {
  public:
-  /// It reads the states of one infected node at once, so `vector` may be overwritten later.
-  BlockCensus(const Blocking& blocking, const ClassRates& rates, const RateTables& tables, Vec vector);
+  BlockCensus(const ProductSpace& space, const RateTables& tables, int threads);
 
   /// Each thread is a `member` of its own.
   void add(int member, const BlockRates& block, const void* x);
 
-  /// Collective.
-  Census total(MPI_Comm comm) const;
+  /// All but the flow of extinction. Collective.
+  Census total(MPI_Comm comm);
 
  private:
+  /// Recent blocks are summed in doubles, and then settled into the sums in extended precision.
   struct alignas(cache_line_bytes) Tally {
     CensusSums sums;
     std::vector<double> tile_totals;
-    std::vector<TileArray> by_level;
+    std::vector<TileArray> by_level;  ///< By the infected nodes outside the tile, from `first_level` on.
+    int first_level = 0;
+    std::array<double, max_classes> outer_counts{};
+    Index tiles = 0;
   };
 
-  const Blocking& blocking_;
-  const ClassRates& rates_;
+  void settle(Tally& tally) const;
+
+  const NodeClasses& classes_;
   const RateTables& tables_;
+  int further_levels_;  ///< How far apart the outer levels of the blocks of a tally may be.
   std::vector<Tally> tallies_;
 };
 

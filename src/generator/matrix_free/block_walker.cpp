@@ -2,12 +2,11 @@
 
 namespace sisq {
 
-Block BlockWalker::with_neighbours(Index i, Side side, const Sources& sources, bool panels_follow) {
+Block BlockWalker::gathered(Index i, Side side, const Sources& sources, Precision arithmetic) {
   Block block = alone(i);
   neighbours_.clear();
   const IndexRange owned = blocking_.owned_blocks();
   blocking_.for_each_neighbour(owned.begin + i, [&](Index other, int digit, int change) {
-    if (owned.contains(other) && panels_follow && blocking_.in_panel(digit)) return;
     Term term = term_along(class_rates_, side, digit, rates_.counts[digit], change);
     term.pressure += rates_.outer.pressure[digit];
     neighbours_.push_back({owned.contains(other) ? sources.local(other - owned.begin)
@@ -15,11 +14,6 @@ Block BlockWalker::with_neighbours(Index i, Side side, const Sources& sources, b
                            term, is_infection(side, change)});
   });
   block.neighbours = neighbours_;
-  return block;
-}
-
-Block BlockWalker::gathered(Index i, Side side, const Sources& sources, Precision arithmetic) {
-  Block block = with_neighbours(i, side, sources, false);
   if (tables_.precision == Precision::float32 && tables_.tile_size == wide_tile_size)
     block.arithmetic = arithmetic;
   if (block.neighbours.size() <= neighbours_at_once) return block;

@@ -11,11 +11,11 @@ namespace sisq {
 class alignas(cache_line_bytes) BlockWalker {
  public:
   BlockWalker(const Blocking& blocking, const ClassRates& rates, const RateTables& tables)
-      : blocking_(blocking), class_rates_(rates), tables_(tables), rates_(blocking, rates) {}
+      : blocking_(blocking), class_rates_(rates), tables_(tables), rates_(tables, rates) {}
 
   /// This rank's block number `i`, without neighbours.
   Block alone(Index i) {
-    rates_.select(blocking_.owned_blocks().begin + i);
+    rates_.select(blocking_.space(), blocking_.owned_states().begin + i * blocking_.block_size());
     return {tables_, rates_};
   }
 
@@ -26,19 +26,10 @@ class alignas(cache_line_bytes) BlockWalker {
     Index step;
   };
 
-  /// Leaves out the neighbours that a panel pass will add. Like that, it computes in the precision of the
-  /// entries.
-  Block before_panels(Index i, Side side, const Sources& sources) {
-    Block block = with_neighbours(i, side, sources, true);
-    block.arithmetic = tables_.precision;
-    return block;
-  }
-
   /// With all neighbours. The terms of many are summed here already.
   Block gathered(Index i, Side side, const Sources& sources, Precision arithmetic = Precision::float64);
 
  private:
-  Block with_neighbours(Index i, Side side, const Sources& sources, bool panels_follow);
   const Blocking& blocking_;
   const ClassRates& class_rates_;
   const RateTables& tables_;

@@ -16,6 +16,18 @@ constexpr Index blocks_per_thread = 4;
 constexpr Index longest_step_in_place = 8;
 constexpr Index least_steps_in_place = 256;
 
+/// Where the slabs cannot be shared evenly, a rank gets this many or more, and so at most 3% above the mean.
+constexpr Index least_uneven_slabs = 32;
+
+/// As high as even shares allow, so that few digits have links between ranks.
+int first_shared_digit_of(const ProductSpace& space, int lowest, int ranks) {
+  for (int digit = space.classes().count(); digit > lowest; --digit) {
+    const Index slabs = space.size() / space.stride(digit);
+    if (slabs % ranks == 0 || slabs >= least_uneven_slabs * ranks) return digit;
+  }
+  return lowest;
+}
+
 }  // namespace
 
 Blocking::Blocking(const ProductSpace& space, CacheSizes cache, MPI_Comm comm, Precision precision)
@@ -24,6 +36,7 @@ Blocking::Blocking(const ProductSpace& space, CacheSizes cache, MPI_Comm comm, P
       shares_memory_(cache.share_memory),
       precision_(precision),
       inner_(inner_digits_of(space.classes(), cache, ranks_, precision)),
+      first_shared_digit_(first_shared_digit_of(space, inner_.last, ranks_)),
       owned_(blocks_of(rank_of(comm))),
       threads_(threads_for(static_cast<double>(owned_states().size()), cache)) {
   const auto largest_team = static_cast<Index>(max_over_ranks(comm, threads_));
@@ -33,7 +46,6 @@ Blocking::Blocking(const ProductSpace& space, CacheSizes cache, MPI_Comm comm, P
     blocks_per_step_in_place_ = std::clamp(owned_.size() / least_steps_in_place, blocks_per_step_in_place_,
                                            longest_step_in_place * blocks_per_step_in_place_);
   }
-  if (precision == Precision::float64 || tile_size() == wide_tile_size) group_outer_digits(cache);
 }
 
 int Blocking::threads_for(double owned_states, CacheSizes cache) {
@@ -55,37 +67,9 @@ DigitRange Blocking::inner_digits_of(const NodeClasses& classes, CacheSizes cach
   return {first, last};
 }
 
-void Blocking::group_outer_digits(CacheSizes cache) {
-  int first = inner_.last;
-  int last = outer_digits().last;
-  while (first < last && space_.stride(first + 1) <= cache.near_states) ++first;
-  // No link of the highest digits stays inside a rank.
-  while (last > first && block_stride(last - 1) >= blocks_of(0).size()) --last;
-  // Classes come by size, so those too large for a panel come last.
-  while (last > first && space_.classes().size(last - 1) >= cache.panel_rows) --last;
-  const auto rows = [&](int from, int to) { return space_.stride(to) / space_.stride(from); };
-  // A pass of its own costs more than reading one or two blocks from memory.
-  if (rows(first, last) <= std::min<Index>(4, cache.panel_rows / 4)) return;
-  while (first < last) {
-    const double left = std::log2(static_cast<double>(rows(first, last)));
-    const double even_rows =
-        std::exp2(left / std::ceil(left / std::log2(static_cast<double>(cache.panel_rows))));
-    int end = first + 1;
-    while (end < last && static_cast<double>(rows(first, end)) < even_rows &&
-           rows(first, end + 1) <= cache.panel_rows) {
-      ++end;
-    }
-    panels_.push_back({first, end});
-    first = end;
-  }
-}
-
-bool Blocking::in_panel(int digit) const {
-  return !panels_.empty() && panels_.front().first <= digit && digit < panels_.back().last;
-}
-
 IndexRange Blocking::blocks_of(int rank) const {
-  return even_share(space_.size() / block_size(), rank, ranks_);
+  const IndexRange slabs = even_share(space_.size() / space_.stride(first_shared_digit_), rank, ranks_);
+  return {slabs.begin * block_stride(first_shared_digit_), slabs.end * block_stride(first_shared_digit_)};
 }
 
 int Blocking::owner_of(Index block) const {

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <vector>
-
 #include "sisq/generator/matrix_free.hpp"
 
 namespace sisq {
@@ -40,9 +38,8 @@ class Blocking {
   DigitRange inner_digits() const { return inner_; }
   DigitRange outer_digits() const { return {inner_.last, space_.classes().count()}; }
 
-  /// The groups of outer digits whose links inside a rank get a pass of their own.
-  const std::vector<DigitRange>& panel_digits() const { return panels_; }
-  bool in_panel(int digit) const;
+  /// Ranks own whole slabs: the states that agree in this digit and all above it.
+  int first_shared_digit() const { return first_shared_digit_; }
 
   Index tile_size() const { return space_.stride(inner_.first); }
   Index block_size() const { return space_.stride(inner_.last); }
@@ -81,17 +78,16 @@ class Blocking {
 
   Precision precision() const { return precision_; }
   bool shares_memory() const { return shares_memory_; }
+  int ranks() const { return ranks_; }
   const ProductSpace& space() const { return space_; }
 
  private:
-  void group_outer_digits(CacheSizes cache);
-
   const ProductSpace& space_;
   int ranks_;
   bool shares_memory_;
   Precision precision_;
   DigitRange inner_;
-  std::vector<DigitRange> panels_;
+  int first_shared_digit_;
   IndexRange owned_;
   int threads_;
   Index blocks_per_step_ = 1;

@@ -6,81 +6,125 @@
 #define HWY_TARGET_INCLUDE "generator/matrix_free/kernels.cpp"
 #include <hwy/foreach_target.h>
 
+#include "generator/matrix_free/far_terms-inl.hpp"
 #include "generator/matrix_free/tile-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace sisq::HWY_NAMESPACE {
 namespace {
 
-template <Side side, bool full, class Real, class Work>
-HWY_NOINLINE void apply_tiles(Layout<full, Real, Work> /*layout*/, const Block& block, Update update,
-                              const void* input, void* output, Index ahead) {
-  const auto* x = static_cast<const Real*>(input);
-  auto* y = static_cast<Real*>(output);
-  using S = Strip<full, Work>;
-  const Index tile_size = S::tile_size(block.tables);
-  const Index block_size = block.tables.tile_count * tile_size;
-  const Real* farthest =
-      block.neighbours.empty() ? x : static_cast<const Real*>(block.neighbours.back().block);
-  Index fetched = ahead;
-  const int highest_inner_level = update.highest_level + 1 - block.rates.outer.level;
-  for (const Index tile : block.tables.stencil(side).walk) {
-    if (block.tables.tiles[tile].level > highest_inner_level) continue;
-    for (int at = 0; at < tile_size; at += S::size, fetched += S::size) {
-      S::prefetch(x + fetched);
-      // The last neighbour is the farthest, and may come from another rank. This lead covers the latency of
-      // memory.
-      constexpr int tiles_ahead = 8;
-      S::prefetch(farthest + std::min((tile + tiles_ahead) * tile_size + at, block_size - S::size));
-      const StripRates<full, Work> rates(block, tile, at);
-      const S own = S::load(x + rates.offset());
+/// This lead covers the latency of memory. Tiles a power of two apart share their sets of the cache, so a
+/// lead of as many as it has ways would evict them again.
+constexpr Index tiles_ahead = 4;
+
+/// Packs tile number `tile`, which is at `from`.
+template <class Real, class Stored>
+HWY_INLINE void pack_tile(const Destination& destination, Index tile, Index tile_size, const Stored* from) {
+  using Read = Strip<true, Stored>;
+  using Packed = Strip<true, Real>;
+  Real* packed = static_cast<Real*>(destination.packed) + tile * tile_size;
+  for (Index at = 0; at < tile_size; at += Read::size) Read::load(from + at).store(packed + at);
+  if (destination.published == nullptr) return;
+  Real* published = static_cast<Real*>(destination.published) + tile * tile_size;
+  for (Index at = 0; at < tile_size; at += Packed::size) Packed::load(packed + at).stream(published + at);
+}
+
+/// The destination has entries of the type `Stored`.
+template <class L, class Stored, bool has_tile_terms, Side side>
+HWY_NOINLINE void apply_tiles(const Block block, const Product product, const typename L::Real* x,
+                              const Destination destination) {
+  using S = StripOf<L>;
+  using Real = typename L::Real;
+  const RateTables& tables = block.tables;
+  const Update& update = product.update;
+  const FarTerms<L> far_terms(block, product.side);
+  const Index tile_size = L::tile_size(tables);
+  const Index lead = tiles_ahead * destination.stride;
+  // In MSIS nothing flows into the healthy state.
+  const int unreached_level = product.side == Side::forward && !tables.last_node_cures ? 0 : no_level;
+  auto* y = static_cast<Stored*>(destination.y);
+  const auto* ahead = static_cast<const Stored*>(destination.ahead);
+  for (Index tile = 0, tiles = tables.tile_count; tile < tiles; ++tile) {
+    StripRates<L> rates(block, tile);
+    const bool has_zeros = rates.may_have(unreached_level) || rates.may_have(product.stop_level);
+    const Index end = rates.tile_level() <= update.highest_level + 1 ? tile_size : 0;
+#pragma GCC unroll 1
+    for (Index at = 0; at < end; at += S::size) {
+      rates.move_to(at);
+      S::prefetch(pinned(y + lead + at));
+      if (ahead != y) S::prefetch(pinned(ahead + lead + at));
+      if (destination.remote != nullptr)
+        S::prefetch(
+            pinned(static_cast<const Real*>(destination.remote) + rates.offset() + tiles_ahead * tile_size));
       S sum = S::filled(0);
-      rates.template add_tile_terms<side>(own, x, sum);
-      rates.add_terms_beyond_tile(side, x, sum);
-      const S exit = rates.exit_rates();
-      for (int i = 0; i < S::vectors; ++i) {
-        const auto stay = hn::NegMulAdd(S::all(update.product), exit.v[i], S::all(update.input));
-        sum.v[i] =
-            hn::MulAdd(stay, S::read(x + rates.offset(), i), hn::Mul(S::all(update.product), sum.v[i]));
+      far_terms.add_all(tile, at, rates.offset(), x, sum);
+      if constexpr (has_tile_terms) rates.template add_tile_terms<side>(x, sum);
+      if (HWY_UNLIKELY(has_zeros)) rates.clear_level(unreached_level, sum);
+      if constexpr (has_tile_terms) {
+        rates.add_diagonal(update, x, sum);
+      } else {
+        for (auto& vector : sum.v) vector = hn::Mul(S::all(update.product), vector);
       }
-      if (update.output != 0) sum.add(update.output, y + rates.offset());
-      sum.store(y + rates.offset());
+      if (HWY_UNLIKELY(has_zeros)) rates.clear_level(product.stop_level, sum);
+      sum.add_to(update.output, pinned(y + at));
     }
+    if (L::full && destination.packed != nullptr) pack_tile<Real>(destination, tile, tile_size, ahead);
+    y += destination.stride;
+    ahead += destination.stride;
   }
 }
 
-template <bool full, class Real, class Work>
-HWY_NOINLINE void sum_tile_neighbours(Layout<full, Real, Work> /*layout*/, const Block& block, const void* x,
-                                      void* result) {
-  auto* sums = static_cast<Work*>(result);
-  using S = Strip<full, Work>;
+template <class Stored, class L>
+void apply_part(L /*layout*/, const Block& block, const Product& product, const void* x,
+                const Destination& destination) {
+  auto kernel = product.side == Side::forward ? apply_tiles<L, Stored, true, Side::forward>
+                                              : apply_tiles<L, Stored, true, Side::backward>;
+  // The side that is compiled in counts for the tile's terms alone. Only spaces with full tiles have groups.
+  if constexpr (L::full) {
+    if (!product.has_tile_terms) kernel = apply_tiles<L, Stored, false, Side::forward>;
+  }
+  kernel(block, product, static_cast<const typename L::Real*>(x), destination);
+}
+
+template <class Stored, class Real>
+void pack_tiles(const RateTables& tables, const Destination& destination) {
+  const auto* ahead = static_cast<const Stored*>(destination.ahead);
+  for (Index tile = 0; tile < tables.tile_count; ++tile)
+    pack_tile<Real>(destination, tile, tables.tile_size, ahead + tile * destination.stride);
+}
+
+template <class L>
+HWY_NOINLINE void sum_tile_neighbours(L /*layout*/, const Block& block, const void* x, void* result) {
+  using S = StripOf<L>;
+  auto* sums = static_cast<typename L::Work*>(result);
   const std::size_t count = block.neighbours.size();
   const std::size_t groups = (count + neighbours_at_once - 1) / neighbours_at_once;
-  const Index tile_size = S::tile_size(block.tables);
-  const Index size = block.tables.tile_count * tile_size;
+  const int tile_digits = L::tile_digits(block.tables);
+  const Index size = block.tables.tile_count << tile_digits;
   for (std::size_t group = 0; group < groups; ++group) {
     const std::size_t first = group * count / groups;
     const Block part{block.tables, block.rates,
                      block.neighbours.subspan(first, (group + 1) * count / groups - first), block.arithmetic,
                      group == 0 ? nullptr : sums};
+    // The side counts for the inner digits alone.
+    const FarTerms<L> terms(part, Side::forward);
     for (Index offset = 0; offset < size; offset += S::size) {
-      if (group + 1 == groups) S::prefetch(static_cast<const Real*>(x) + offset);
+      if (group + 1 == groups) S::prefetch(static_cast<const typename L::Real*>(x) + offset);
       S sum = S::filled(0);
-      StripRates<full, Work>(part, offset >> S::tile_digits(block.tables),
-                             static_cast<int>(offset & (tile_size - 1)))
-          .template add_neighbour_terms<Real>(sum);
+      terms.add_of_neighbours(offset >> tile_digits, offset & ((1 << tile_digits) - 1), offset, sum);
       sum.store(sums + offset);
     }
   }
 }
 
-template <bool full>
-double exit_rates_of_tiles(const Block& block, double* rates) {
-  using S = Strip<full>;
+template <class L>
+HWY_NOINLINE double exit_rates_of_tiles(L /*layout*/, const Block& block, double* rates) {
+  using S = StripOf<L>;
   auto greatest = S::all(0);
   for (Index tile = 0; tile < block.tables.tile_count; ++tile) {
-    for (int at = 0; at < S::tile_size(block.tables); at += S::size) {
-      const StripRates<full> strip(block, tile, at);
+    StripRates<L> strip(block, tile);
+    for (Index at = 0; at < L::tile_size(block.tables); at += S::size) {
+      strip.move_to(at);
       const S exit = strip.exit_rates();
       for (const auto& vector : exit.v) greatest = hn::Max(greatest, vector);
       if (rates != nullptr) exit.store(rates + strip.offset());
@@ -89,84 +133,47 @@ double exit_rates_of_tiles(const Block& block, double* rates) {
   return hn::GetLane(hn::MaxOfLanes(S::tag, greatest));
 }
 
-template <bool full, class Work>
-void apply_rows(const Panel& panel, double weight, const void* input, void* output) {
-  const auto* x = static_cast<const Work*>(input);
-  auto* y = static_cast<Work*>(output);
-  using S = Strip<full, Work>;
-  const RateTables& tables = panel.tables;
-  const std::vector<std::int32_t>& walk = panel.stencil.walk;
-  const Index tile_size = S::tile_size(tables);
-  const Index begin = panel.tiles.begin * tile_size;
-  const Index end = panel.tiles.end * tile_size;
-  const Index width = panel.tiles_per_row * tile_size;
-  const Index rows = std::ssize(walk);
-  // Rows a power of two apart would crowd into the same sets of the cache, so they are copied side by side.
-  // The next columns are copied while these are used, which hides the time that memory takes.
-  auto* packed = static_cast<Work*>(panel.buffer);
-  Work* packing = packed + rows * width;
-  for (Index row = 0; row < rows; ++row)
-    std::copy_n(x + row * panel.row_stride + begin, std::min(width, end - begin), packed + row * width);
-  for (Index column = begin; column < end; column += width, std::swap(packed, packing)) {
-    const Index here = std::min(width, end - column);
-    const Index ahead = std::clamp<Index>(end - column - width, 0, width);
-    for (Index step = 0; step < rows; ++step) {
-      const Index row = walk[step];
-      const Index start = row * panel.row_stride + column;
-      const Index next_start = walk[step + 1 < rows ? step + 1 : 0] * panel.row_stride + column;
-      for (Index i = 0; i < here; i += S::size) {
-        S::prefetch_once(y + next_start + i);
-        const Index tile = (column + i) >> S::tile_digits(tables);
-        const auto pressure = [&](int digit) {
-          return panel.outer_pressure[digit] + tables.inner_pressure[digit * tables.tile_count + tile];
-        };
-        S sum = S::filled(0);
-        StripRates<full, Work>::add_stencil_terms(tables, panel.stencil, row, pressure,
-                                                  static_cast<int>(i & (tile_size - 1)),
-                                                  packed + row * width + i, width, sum);
-        for (int k = 0; k < S::vectors; ++k)
-          sum.v[k] = hn::MulAdd(S::all(weight), sum.v[k], S::read(y + start + i, k));
-        sum.store(y + start + i);
-        if (i >= ahead) continue;
-        S::prefetch_once(x + next_start + width + i);
-        S::load(x + start + width + i).store(packing + row * width + i);
-      }
-    }
-  }
-}
-
-template <bool full, class Real>
-HWY_NOINLINE double sum_tiles(Layout<full, Real> /*layout*/, const RateTables& tables, const void* entries,
-                              double* tile_totals, TileArray* by_level) {
-  const auto* x = static_cast<const Real*>(entries);
-  using S = Strip<full>;
+template <class L>
+HWY_NOINLINE BlockSums sum_tiles(L /*layout*/, const RateTables& tables, const void* entries,
+                                 double* tile_totals, TileArray* by_level) {
+  const auto* x = static_cast<const typename L::Real*>(entries);
+  using S = StripOf<L>;
   auto norm = S::all(0);
-  for (Index tile = 0; tile < tables.tile_count; ++tile) {
+  double block_total = 0;
+  const Index tile_size = L::tile_size(tables);
+  const TileRates* tiles = tables.tiles.data();
+  for (Index tile = 0, count = tables.tile_count; tile < count; ++tile) {
     auto total = S::all(0);
     auto size = S::all(0);
-    for (int at = 0; at < S::tile_size(tables); at += S::size, x += S::size) {
+    double* sums = by_level[tiles[tile].level].data();
+    for (Index at = 0; at < tile_size; at += S::size, x += S::size) {
       S strip = S::load(x);
-      for (const auto& vector : strip.v) {
-        total = hn::Add(total, vector);
-        size = hn::Add(size, hn::Abs(vector));
-      }
-      double* sums = &by_level[tables.tiles[tile].level][at];
-      strip.add(1, sums);
-      strip.store(sums);
+      total = hn::Add(total, strip.total());
+      size = hn::Add(size, strip.absolute().total());
+      strip.add_to(1, sums + at);
     }
-    tile_totals[tile] = hn::GetLane(hn::SumOfLanes(S::tag, total));
+    const double tile_total = hn::GetLane(hn::SumOfLanes(S::tag, total));
+    tile_totals[tile] += tile_total;
+    block_total += tile_total;
     norm = hn::Add(norm, size);
   }
-  return hn::GetLane(hn::SumOfLanes(S::tag, norm));
+  return {block_total, hn::GetLane(hn::SumOfLanes(S::tag, norm))};
 }
 
 }  // namespace
 
-void apply_block(const Block& block, Side side, Update update, const void* x, void* y, Index ahead) {
+void apply_block(const Block& block, const Product& product, const void* x, const Destination& destination) {
+  if (destination.precision != block.tables.precision)
+    return apply_part<double>(Layout<true, float, float>(), block, product, x, destination);
   with_arithmetic(block, [&](auto layout) {
-    if (side == Side::forward) return apply_tiles<Side::forward>(layout, block, update, x, y, ahead);
-    apply_tiles<Side::backward>(layout, block, update, x, y, ahead);
+    apply_part<typename decltype(layout)::Real>(layout, block, product, x, destination);
   });
+}
+
+void pack_block(const RateTables& tables, const Destination& destination) {
+  if (tables.precision == Precision::float64) return pack_tiles<double, double>(tables, destination);
+  if (destination.precision == Precision::float64) return pack_tiles<double, float>(tables, destination);
+  pack_tiles<float, float>(tables, destination);
 }
 
 void sum_neighbours(const Block& block, const void* x, void* sums) {
@@ -174,17 +181,10 @@ void sum_neighbours(const Block& block, const void* x, void* sums) {
 }
 
 double exit_rates(const Block& block, double* rates) {
-  return (block.tables.tile_size >= full_tile_size ? exit_rates_of_tiles<true>
-                                                   : exit_rates_of_tiles<false>)(block, rates);
+  return with_layout(block.tables, [&](auto layout) { return exit_rates_of_tiles(layout, block, rates); });
 }
 
-void apply_panel(const Panel& panel, double weight, const void* x, void* y) {
-  if (panel.tables.precision == Precision::float32) return apply_rows<true, float>(panel, weight, x, y);
-  (panel.tables.tile_size == full_tile_size ? apply_rows<true, double>
-                                            : apply_rows<false, double>)(panel, weight, x, y);
-}
-
-double sum_block(const RateTables& tables, const void* x, double* tile_totals, TileArray* by_level) {
+BlockSums sum_block(const RateTables& tables, const void* x, double* tile_totals, TileArray* by_level) {
   return with_layout(tables,
                      [&](auto layout) { return sum_tiles(layout, tables, x, tile_totals, by_level); });
 }
@@ -198,14 +198,18 @@ HWY_AFTER_NAMESPACE();
 namespace sisq {
 
 HWY_EXPORT(apply_block);
+HWY_EXPORT(pack_block);
 HWY_EXPORT(sum_neighbours);
 HWY_EXPORT(exit_rates);
-HWY_EXPORT(apply_panel);
 HWY_EXPORT(sum_block);
 HWY_EXPORT(running_target);
 
-void apply_block(const Block& block, Side side, Update update, const void* x, void* y, Index ahead) {
-  HWY_DYNAMIC_DISPATCH(apply_block)(block, side, update, x, y, ahead);
+void apply_block(const Block& block, const Product& product, const void* x, const Destination& destination) {
+  HWY_DYNAMIC_DISPATCH(apply_block)(block, product, x, destination);
+}
+
+void pack_block(const RateTables& tables, const Destination& destination) {
+  HWY_DYNAMIC_DISPATCH(pack_block)(tables, destination);
 }
 
 void sum_neighbours(const Block& block, const void* x, void* sums) {
@@ -216,11 +220,7 @@ double exit_rates(const Block& block, double* rates) {
   return HWY_DYNAMIC_DISPATCH(exit_rates)(block, rates);
 }
 
-void apply_panel(const Panel& panel, double weight, const void* x, void* y) {
-  HWY_DYNAMIC_DISPATCH(apply_panel)(panel, weight, x, y);
-}
-
-double sum_block(const RateTables& tables, const void* x, double* tile_totals, TileArray* by_level) {
+BlockSums sum_block(const RateTables& tables, const void* x, double* tile_totals, TileArray* by_level) {
   return HWY_DYNAMIC_DISPATCH(sum_block)(tables, x, tile_totals, by_level);
 }
 

@@ -27,9 +27,34 @@ struct Block {
       nullptr;  ///< The terms of further neighbours, for each state, in that arithmetic.
 };
 
-/// Updates the block `y` from the block `x`, with all terms inside the block and those of its neighbours.
-/// `ahead` is the distance to a later block, which is fetched into the cache meanwhile, or 0.
-void apply_block(const Block& block, Side side, Update update, const void* x, void* y, Index ahead);
+/// No state has this many infected nodes.
+constexpr int no_level = -1;
+
+/// One product, or a part of one.
+struct Product {
+  Side side;
+  Update update;
+  int stop_level = no_level;  ///< The result is 0 on the states with this many infected nodes.
+  /// Otherwise the diagonal, `update.input` and the terms along the tile's nodes are left out.
+  bool has_tile_terms = true;
+};
+
+/// Where a kernel puts a block's result, and what it brings into the cache while it computes.
+struct Destination {
+  void* y;
+  Index stride;                  ///< From one tile to the next, in `y` and `ahead`.
+  Precision precision;           ///< Of both. It may be double where the block computes in floats.
+  const void* ahead;             ///< Tiles that a later call needs. They may be `y` itself.
+  void* packed = nullptr;        ///< If not null, those tiles are copied here side by side, as a block.
+  void* published = nullptr;     ///< If not null, that block is written here too, past the caches.
+  const void* remote = nullptr;  ///< A neighbour that is in no cache of this core, or null.
+};
+
+/// Updates the destination from the block `x`, with the terms inside the block and those of its neighbours.
+void apply_block(const Block& block, const Product& product, const void* x, const Destination& destination);
+
+/// Copies the tiles `destination.ahead` to `destination.packed`, and does nothing else.
+void pack_block(const RateTables& tables, const Destination& destination);
 
 /// Neighbouring blocks lie powers of two apart, so more than this many evict each other from the caches.
 constexpr std::size_t neighbours_at_once = 5;
@@ -41,23 +66,12 @@ void sum_neighbours(const Block& block, const void* x, void* sums);
 /// Returns the largest exit rate in the block, and writes them all if `rates` is not null.
 double exit_rates(const Block& block, double* rates);
 
-/// Blocks that differ in one group of outer digits. They are its rows, and are taken a few tiles at a time.
-struct Panel {
-  const RateTables& tables;
-  const Stencil& stencil;  ///< Its places are the rows.
-  Index row_stride;        ///< In states.
-  IndexRange tiles;        ///< The columns to work on.
-  Index tiles_per_row;
-  const double* outer_pressure;  ///< From the outer digits that are not in the group.
-  void* buffer;                  ///< Holds those tiles of all rows twice.
+struct BlockSums {
+  double total;
+  double norm;
 };
 
-/// Adds to `y` the stencil's terms of `x`, times `weight`. Both point to the block of the first row. The
-/// arithmetic is that of the entries.
-void apply_panel(const Panel& panel, double weight, const void* x, void* y);
-
-/// Sums a block in two ways: each tile's total, and over the tiles of each inner level, added to `by_level`.
-/// Returns its 1-norm.
-double sum_block(const RateTables& tables, const void* x, double* tile_totals, TileArray* by_level);
+/// Adds each tile's total to `tile_totals`, and each tile to the entry of `by_level` for its inner level.
+BlockSums sum_block(const RateTables& tables, const void* x, double* tile_totals, TileArray* by_level);
 
 }  // namespace sisq

@@ -14,6 +14,10 @@ constexpr double buffers_per_rank = 24 << 20;
 /// each doubling of the ranks.
 constexpr double sums_per_thread = 8 << 20;
 constexpr double blocks_per_exchange = 16 << 20;
+/// A thread packs two chunks for one group in doubles, and for two in floats. With two groups a chunk has
+/// about the square root of all tiles.
+constexpr double packed_chunks_per_thread = 6;
+constexpr double most_chunk_bytes = 3 << 20;
 /// No buffer is larger than a few vectors.
 constexpr double most_buffer_bytes_per_state = 64;
 /// A block has a record of its place in an order, and of a message each way in each of three kinds of
@@ -21,48 +25,58 @@ constexpr double most_buffer_bytes_per_state = 64;
 constexpr double bytes_per_record = 48;
 constexpr double records_per_exchange = 6;
 
-}  // namespace
-
-MatrixFreeGenerator::Passes::Passes(const Generator& generator, CacheSizes cache)
-    : comm(generator.comm()),
-      blocking(static_cast<const ProductSpace&>(generator.space()), cache, comm, generator.precision()),
-      tables(blocking, generator.rates()),
-      exchange(comm, blocking, [this](int /*rank*/, Index i) { return i / blocking.blocks_per_step(); }) {
-  for (int member = 0; member < blocking.threads(); ++member)
-    walkers.emplace_back(blocking, generator.rates(), tables);
-  for (const DigitRange digits : blocking.panel_digits()) {
-    panels.emplace_back(blocking, generator.rates(), tables, digits, cache.panel_states);
-  }
+/// Floats fill a wide tile, also where the vectors hold doubles.
+int tile_nodes_for(const Blocking& blocking, Precision entries) {
+  return entries == blocking.precision() ? blocking.tile_digits().size() : wide_tile_digits;
 }
 
-void MatrixFreeGenerator::Passes::apply(Side side, const ReadEntries& x, const WriteEntries& y, Update update,
-                                        BlockCensus* census) {
-  const Index blocks = blocking.owned_blocks().size();
-  const Index size = blocking.block_size();
-  // A panel pass rounds the entries once more, which only arithmetic in floats allows for.
-  const bool with_panels = !panels.empty() && (blocking.precision() == Precision::float64 ||
-                                               update.arithmetic == Precision::float32);
-  // A block is first read as the neighbour of one this far before it.
-  const Index lead = !with_panels ? 1 : blocking.block_stride(blocking.panel_digits().front().first);
-  const BlockLocator input = [&](Index i) { return x.from(i * size); };
-  exchange.start(0, input);
-  for (Index step = 0; step < exchange.step_count(); exchange.release(step++)) {
-    exchange.start(step + 1, input);
-    exchange.finish(step);
-    share_out(blocking.threads(), blocking.places_in_step(step, blocking.blocks_per_step()),
-              [&](int member, Index i) {
-                if (level_of(i) > update.highest_level + 1) return;
-                BlockWalker& walker = walkers[member];
-                const Block block = !with_panels
-                                        ? walker.gathered(i, side, {input, exchange, step}, update.arithmetic)
-                                        : walker.before_panels(i, side, {input, exchange, step});
-                apply_block(block, side, update, input(i), y.from(i * size),
-                            i + lead < blocks ? lead * size : 0);
-                if (census != nullptr) census->add(member, block.rates, input(i));
-              });
+}  // namespace
+
+MatrixFreeGenerator::Passes::Passes(const Generator& generator, CacheSizes sizes)
+    : comm(generator.comm()),
+      rates(generator.rates()),
+      cache(sizes),
+      blocking(static_cast<const ProductSpace&>(generator.space()), cache, comm, generator.precision()),
+      tables(blocking, rates) {
+  for (int member = 0; member < blocking.threads(); ++member) walkers.emplace_back(blocking, rates, tables);
+}
+
+bool MatrixFreeGenerator::Passes::can_group(Precision entries) const {
+  // A single block has no far neighbours.
+  return blocking.outer_digits().size() > 0 && sisq::can_group(blocking, tile_nodes_for(blocking, entries));
+}
+
+GroupedPass* MatrixFreeGenerator::Passes::grouped(Precision entries) {
+  std::optional<GroupedPass>& pass = grouped_passes[static_cast<int>(entries)];
+  if (!pass && can_group(entries))
+    pass.emplace(comm, blocking, rates, tile_nodes_for(blocking, entries), cache.chunk_tiles, entries);
+  return pass ? &*pass : nullptr;
+}
+
+double MatrixFreeGenerator::Passes::extinction_flow(Vec x) const {
+  if (!rates.last_node_cures()) return 0;
+  const ReadEntries entries(x);
+  const IndexRange owned = blocking.owned_states();
+  long double flow = 0;
+  for (int c = 0; c < rates.count(); ++c) {
+    const Index alone = blocking.space().stride(c);
+    if (owned.contains(alone)) flow += rates.curing(c) * entries[alone - owned.begin];
   }
-  if (!with_panels) return;
-  for (PanelPass& panel : panels) panel.apply(side, update, x, y);
+  return sum_over_ranks(comm, static_cast<double>(flow));
+}
+
+double MatrixFreeGenerator::Passes::false_coupling(Side side, Update update, Vec x) const {
+  return side == Side::backward && !rates.last_node_cures() ? update.product * entry_of(x, healthy_state) : 0;
+}
+
+void MatrixFreeGenerator::Passes::take_back(double coupling, Vec y) const {
+  if (coupling == 0) return;
+  const WriteEntries entries(y);
+  const IndexRange owned = blocking.owned_states();
+  for (int c = 0; c < rates.count(); ++c) {
+    const Index alone = blocking.space().stride(c);
+    if (owned.contains(alone)) entries.add(alone - owned.begin, -coupling * rates.curing(c));
+  }
 }
 
 MatrixFreeGenerator::MatrixFreeGenerator(MPI_Comm comm, const Model& model, NodeClasses classes,
@@ -81,13 +95,20 @@ double MatrixFreeGenerator::memory(const NodeClasses& classes, int ranks) {
   for (int c = Blocking::inner_digits_of(classes, {}, ranks).last; c < classes.count(); ++c)
     blocks *= classes.size(c) + 1;
   const int further_threads = Blocking::threads_for(states / ranks, {}) - 1;
-  return std::min(ranks * (buffers_per_rank + further_threads * buffers_per_thread),
+  const double chunk_bytes = std::min(most_chunk_bytes, std::sqrt(full_tile_size * states) * sizeof(double));
+  const double packed = (1 + further_threads) * packed_chunks_per_thread * chunk_bytes;
+  return std::min(ranks * (buffers_per_rank + further_threads * buffers_per_thread + packed),
                   most_buffer_bytes_per_state * states) +
          blocks * (1 + records_per_exchange * std::log2(ranks)) * bytes_per_record;
 }
 
 double MatrixFreeGenerator::entries_exchanged() const {
-  return sum_over_ranks(comm(), static_cast<double>(passes_->exchange.entries_sent()));
+  return sum_over_ranks(comm(), static_cast<double>(passes_->block_exchange().entries_sent()));
+}
+
+int MatrixFreeGenerator::group_count() const {
+  const GroupedPass* pass = passes_->grouped(precision());
+  return pass != nullptr ? pass->group_count() : 0;
 }
 
 const Blocking& MatrixFreeGenerator::blocking() const { return passes_->blocking; }
@@ -113,41 +134,43 @@ Mat MatrixFreeGenerator::matrix(Side side) const {
 
 void MatrixFreeGenerator::apply_pass(Side side, Vec input, Vec output, Update update,
                                      Census* census_of_x) const {
-  const bool msis = !rates().last_node_cures();
-  const double healthy_input = msis ? entry_of(input, healthy_state) : 0;
-  std::optional<BlockCensus> sums;
-  if (census_of_x != nullptr) sums.emplace(passes_->blocking, rates(), passes_->tables, input);
-  const WriteEntries y(output);
-  const bool owns_healthy = owned().contains(healthy_state);
-  const double healthy_output = owns_healthy && update.output != 0 ? update.output * y[0] : 0;
-  if (input == output) {
-    passes_->apply_in_place(side, y, update, sums ? &*sums : nullptr);
+  Passes& passes = *passes_;
+  const double flow = census_of_x != nullptr ? passes.extinction_flow(input) : 0;
+  const double false_coupling = passes.false_coupling(side, update, input);
+  // The partial sums of the groups are stored, which in floats only the bound for their arithmetic allows
+  // for.
+  const bool may_group =
+      input != output && (precision() == Precision::float64 || update.arithmetic == Precision::float32);
+  const Product product{side, update};
+  if (GroupedPass* grouped = may_group ? passes.grouped(precision()) : nullptr) {
+    const ReadEntries x(input);
+    const WriteEntries y(output);
+    grouped->apply({x.from(0), y.from(0), product, census_of_x});
   } else {
-    passes_->apply(side, ReadEntries(input), y, update, sums ? &*sums : nullptr);
+    std::optional<BlockCensus> sums;
+    if (census_of_x != nullptr)
+      sums.emplace(passes.blocking.space(), passes.tables, passes.blocking.threads());
+    if (input == output) {
+      passes.apply_in_place(product, WriteEntries(output), sums ? &*sums : nullptr);
+    } else {
+      passes.apply_by_blocks(product, ReadEntries(input), WriteEntries(output), sums ? &*sums : nullptr);
+    }
+    if (sums) *census_of_x = sums->total(comm());
   }
-  if (sums) *census_of_x = sums->total(comm());
-
-  // The kernels have the exit rates of MSIS, but still couple the single nodes to the healthy state.
-  if (!msis) return;
-  for (int c = 0; c < rates().count() && side == Side::backward; ++c) {
-    const Index alone = passes_->blocking.space().stride(c);
-    if (owned().contains(alone))
-      y.add(alone - owned().begin, -update.product * rates().curing(c) * healthy_input);
-  }
-  if (side == Side::forward && owns_healthy) {
-    y.set(0,
-          (update.input - update.product * rates().total_self_infection()) * healthy_input + healthy_output);
-  }
+  if (census_of_x != nullptr) census_of_x->extinction_flow = flow;
+  passes.take_back(false_coupling, output);
 }
 
 Census MatrixFreeGenerator::census(Vec x) const {
   const ReadEntries entries(x);
   const Blocking& blocking = passes_->blocking;
-  BlockCensus sums(blocking, rates(), passes_->tables, x);
+  BlockCensus sums(blocking.space(), passes_->tables, blocking.threads());
   share_out(blocking.threads(), {0, blocking.owned_blocks().size()}, [&](int member, Index i) {
     sums.add(member, passes_->walkers[member].alone(i).rates, entries.from(i * blocking.block_size()));
   });
-  return sums.total(comm());
+  Census census = sums.total(comm());
+  census.extinction_flow = passes_->extinction_flow(x);
+  return census;
 }
 
 double MatrixFreeGenerator::local_max_exit_rate() const {

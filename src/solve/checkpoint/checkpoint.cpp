@@ -57,6 +57,16 @@ bool Checkpoint::recall(const std::string& part, const std::function<void(Archiv
   return false;
 }
 
+bool Checkpoint::holds_stage(const std::string& loop) const {
+  const auto is_of_loop = [&](const std::string& stage) {
+    return stage.starts_with(part_ + '/') && stage.ends_with('/' + loop);
+  };
+  for (std::size_t i = 0; i < contents_.finished.size(); i += 2) {
+    if (is_of_loop(contents_.finished[i])) return true;
+  }
+  return is_of_loop(contents_.stage);
+}
+
 Stage::Stage(Checkpoint* checkpoint, const std::string& name, std::function<void(Archive&)> scalars,
              std::function<std::vector<Vec>()> vectors)
     : checkpoint_(checkpoint), scalars_(std::move(scalars)), vectors_(std::move(vectors)) {

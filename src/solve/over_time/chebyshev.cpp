@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "generator/recurrence.hpp"
 #include "petsc/vector_entries.hpp"
 #include "sisq/io/progress.hpp"
 #include "solve/over_time/propagators.hpp"
@@ -60,19 +61,46 @@ Owned<Vec> clenshaw(const Journey& journey, const std::vector<double>& c) {
   Owned<Vec> older = generator.create_vector();
   Progress progress("forming the state");
   std::size_t k = c.size();
+  Recurrence recurrence(generator, Side::forward, older, newer);
   Stage stage(
       journey.checkpoint, "clenshaw", [&](Archive& archive) { archive(k); },
       [&] {
+        recurrence.finish();
         return std::vector<Vec>{newer, older};
       });
-  for (stage.resume(); k-- > 0; stage.offer()) {
+  stage.resume();
+  for (recurrence.resume_after(static_cast<Index>(c.size() - k)); k-- > 0; stage.offer()) {
     const double factor = k == 0 ? 1 : 2;
-    generator.apply(Side::forward, newer, older, {factor / generator.max_exit_rate(), factor, -1});
-    std::swap(newer, older);
+    recurrence.step({factor / generator.max_exit_rate(), factor, -1});
     journey.start.add_to(newer, c[k]);
     progress.report(1 - static_cast<double>(k) / static_cast<double>(c.size()));
   }
+  recurrence.finish();
   return newer;
+}
+
+/// A way to take a step faster, at the price of more rounding.
+struct Shortcut {
+  Precision arithmetic = Precision::float64;
+  Recurrence::Stores stores = Recurrence::Stores::once;
+  double further_passes = 0;  ///< The plain passes whose rounding is as bad, at worst, as what it adds.
+};
+
+/// The fastest first. The last is the plain step.
+std::vector<Shortcut> shortcuts_of(const Recurrence& recurrence, const Generator& generator) {
+  const double plain = row_rounding(generator) + storage_rounding(generator);
+  std::vector<Shortcut> shortcuts;
+  if (recurrence.has_floats())
+    shortcuts.push_back(
+        {Precision::float32, Recurrence::Stores::once, float_pass_rounding(generator) / plain});
+  if (generator.precision() == Precision::float32) {
+    // A partial sum has the earlier term and a part of 2P times the later one.
+    constexpr double norm_of_partial_sum = 3;
+    shortcuts.push_back({Precision::float64, Recurrence::Stores::for_each_group,
+                         norm_of_partial_sum * (recurrence.group_count() - 1)});
+  }
+  shortcuts.emplace_back();
+  return shortcuts;
 }
 
 /// Sums the series, into `state` too if there is one, and returns how many terms it took.
@@ -85,8 +113,10 @@ std::size_t sum_series(const Journey& journey, Series& series, Owned<Vec>& state
         return s > journey.tolerance / usual_growth_of_terms;
       }));
   Owned<Vec> term = generator.create_vector();
-  Owned<Vec> other = generator.create_vector();
-  journey.start.assign_to(term);
+  Owned<Vec> next = generator.create_vector();
+  journey.start.assign_to(next);
+  Recurrence recurrence(generator, Side::forward, term, next);
+  const std::vector<Shortcut> shortcuts = shortcuts_of(recurrence, generator);
   Progress progress("chebyshev");
   double previous_norm = 0;
   double passes = 0;  // Each weighted by its norm and its sensitivity.
@@ -94,27 +124,31 @@ std::size_t sum_series(const Journey& journey, Series& series, Owned<Vec>& state
   Stage stage(
       journey.checkpoint, "chebyshev", [&](Archive& archive) { archive(k, previous_norm, passes, series); },
       [&] {
-        return std::vector<Vec>{term, other, state};
+        recurrence.finish();
+        return std::vector<Vec>{next, term, state};
       });
   if (stage.resume() == Stage::Found::finished) {
     state.reset();
     return k;
   }
-  for (; k <= longest.size(); ++k) {
+  for (recurrence.resume_after(static_cast<Index>(k)); k <= longest.size(); ++k) {
     stage.offer();
     Census census;
     const double factor = k == 0 ? 1 : 2;
+    const std::size_t place = k == 0 ? 0 : k - 1;
     const double remaining_weight =
-        2 * previous_norm *
-        std::reduce(sensitivity.begin() + static_cast<std::ptrdiff_t>(k), sensitivity.end());
-    const Precision arithmetic = k == 0 ? Precision::float64 : series.arithmetic_for(remaining_weight);
-    generator.apply(Side::forward, term, other,
-                    {factor / generator.max_exit_rate(), factor, k == 0 ? 0.0 : -1.0,
-                     highest_level_of_term(journey, k), arithmetic},
-                    &census);
-    if (arithmetic == Precision::float32)
-      passes += series.stores_for_floats(2 * sensitivity[k] * std::max(census.norm, previous_norm));
-    passes += 2 * sensitivity[k == 0 ? 0 : k - 1] * census.norm;
+        2 * std::max(previous_norm, 1.0) *
+        std::reduce(sensitivity.begin() + static_cast<std::ptrdiff_t>(place), sensitivity.end());
+    const Shortcut& shortcut = *std::find_if(shortcuts.begin(), shortcuts.end() - 1, [&](const Shortcut& s) {
+      // The start counts in full at any time, however short, so it is never rounded to floats.
+      return (k > 0 || s.arithmetic == Precision::float64) &&
+             series.has_room_for(passes + (1 + s.further_passes) * remaining_weight, remaining_weight);
+    });
+    recurrence.step({factor / generator.max_exit_rate(), factor, k == 0 ? 0.0 : -1.0,
+                     highest_level_of_term(journey, k), shortcut.arithmetic},
+                    &census, shortcut.stores);
+    passes += 2 * sensitivity[place] *
+              (census.norm + shortcut.further_passes * std::max(census.norm, previous_norm));
     if (k > 0 &&
         series.is_complete(sensitivity[k - 1] * census.norm + sensitivity[k] * previous_norm, {passes})) {
       if (state == nullptr) stage.finish();
@@ -123,7 +157,6 @@ std::size_t sum_series(const Journey& journey, Series& series, Owned<Vec>& state
     series.add(k, census);
     if (state != nullptr && k < longest.size()) add_multiple(state, longest[k], term);
     previous_norm = census.norm;
-    std::swap(term, other);
     progress.report(static_cast<double>(k + 1) / expected_terms);
   }
   throw NotConverged("its terms grew too large");

@@ -1,4 +1,5 @@
 // The whole vector s(t) of uniformization without a vector to sum it in.
+#include "generator/recurrence.hpp"
 #include "sisq/io/progress.hpp"
 #include "sisq/solve/uniformized_chain.hpp"
 #include "solve/over_time/propagators.hpp"
@@ -14,16 +15,17 @@ Owned<Vec> state_by_horner(const Journey& journey, const std::vector<double>& we
   const Update step{1 / UniformizedChain::rate_for(generator), 1, 0};
   Progress progress("forming the state");
   std::size_t left = weights.size();
+  Recurrence recurrence(generator, Side::forward, work, sum);
   Stage stage(
       journey.checkpoint, journey.one_vector ? "horner in place" : "horner",
-      [&](Archive& archive) { archive(left); }, [&] { return std::vector<Vec>{sum}; });
-  for (stage.resume(); left > 0; stage.offer()) {
-    if (journey.one_vector) {
-      generator.apply_in_place(Side::forward, sum, step);
-    } else {
-      generator.apply(Side::forward, sum, work, step);
-      std::swap(sum, work);
-    }
+      [&](Archive& archive) { archive(left); },
+      [&] {
+        recurrence.finish();
+        return std::vector<Vec>{sum};
+      });
+  stage.resume();
+  for (recurrence.resume_after(static_cast<Index>(weights.size() - left)); left > 0; stage.offer()) {
+    recurrence.step(step);
     const double weight = weights[--left];
     if (saved_start != nullptr) {
       check(VecAXPY(sum, weight, saved_start));
@@ -32,6 +34,7 @@ Owned<Vec> state_by_horner(const Journey& journey, const std::vector<double>& we
     }
     progress.report(1 - static_cast<double>(left) / static_cast<double>(weights.size()));
   }
+  recurrence.finish();
   return sum;
 }
 

@@ -3,6 +3,7 @@
 #include <bit>
 #include <map>
 
+#include "generator/recurrence.hpp"
 #include "sisq/io/progress.hpp"
 #include "sisq/solve/uniformized_chain.hpp"
 
@@ -62,10 +63,12 @@ class ForwardAlgorithm {
     std::vector<double> entries(steps.size());
     check(VecSet(term_, 0));
     check(VecSet(next_, 0));
-    set_entry(term_, source, 1);
+    set_entry(next_, source, 1);
     const int nodes = generator_.space().node_count();
+    Recurrence powers(generator_, Side::forward, term_, next_);
     for (Index k = 0;; ++k) {
-      read_targets(steps, entries);
+      const Index level = std::min<Index>(std::popcount(static_cast<std::uint64_t>(source)) + k, nodes);
+      read_targets(powers.take_term(step_up_to(static_cast<int>(level))), steps, entries);
       bool are_all_done = true;
       for (std::size_t s = 0; s < steps.size(); ++s) {
         sums[s] += weights[s].weight() * entries[s];
@@ -76,8 +79,6 @@ class ForwardAlgorithm {
         weights[s].advance();
       }
       if (are_all_done) break;
-      take_pass(
-          static_cast<int>(std::min<Index>(std::popcount(static_cast<std::uint64_t>(source)) + k, nodes)));
     }
     for (std::size_t s = 0; s < steps.size(); ++s) record(steps[s].observation, sums[s], steps[s].duration);
   }
@@ -85,14 +86,14 @@ class ForwardAlgorithm {
   /// Follows the distribution given the observations so far, from `time` through the `observations`.
   void filter(const std::function<void(Vec)>& assign_start, double time, IndexRange observations) {
     if (sum_ == nullptr) sum_ = generator_.create_vector();
-    assign_start(term_);
+    assign_start(next_);
     for (Index i = observations.begin; i < observations.end; time = seen_[i++].time) {
       sum_series(seen_[i].time - time);
       const double probability = keep_consistent(seen_[i]);
       record(i, probability, seen_[i].time - time);
       if (std::isinf(result.log_probabilities[i])) return;
       check(VecScale(sum_, 1 / probability));
-      std::swap(term_, sum_);
+      std::swap(next_, sum_);
     }
   }
 
@@ -117,14 +118,12 @@ class ForwardAlgorithm {
                          rest <= sum * allowed_error(std::log(static_cast<double>(sum))));
   }
 
-  void take_pass(int highest_level) {
-    generator_.apply(Side::forward, term_, next_,
-                     {.product = 1 / rate_, .input = 1, .highest_level = highest_level});
-    std::swap(term_, next_);
+  Update step_up_to(int highest_level) const {
+    return {.product = 1 / rate_, .input = 1, .highest_level = highest_level};
   }
 
-  void read_targets(const std::vector<Step>& steps, std::vector<double>& entries) const {
-    const ReadView term(term_);
+  void read_targets(Vec power, const std::vector<Step>& steps, std::vector<double>& entries) const {
+    const ReadView term(power);
     const IndexRange owned = generator_.owned();
     for (std::size_t s = 0; s < steps.size(); ++s) {
       const Index target = seen_[steps[s].observation].infected;
@@ -136,11 +135,12 @@ class ForwardAlgorithm {
   // A later observation may pick out any state, so every entry must have its digits.
   void sum_series(double duration) {
     check(VecSet(sum_, 0));
+    Recurrence powers(generator_, Side::forward, term_, next_);
     for (PoissonTerms weights(jumps_in(duration));; weights.advance()) {
       double largest_share = 0;
       {
         const auto weight = static_cast<double>(weights.weight());
-        const ReadView term(term_);
+        const ReadView term(powers.take_term(step_up_to(ContactGraph::max_nodes)));
         const WriteView sum(sum_);
         for (Index i = 0; i < sum.size(); ++i) {
           const double added = weight * term[i];
@@ -153,7 +153,6 @@ class ForwardAlgorithm {
           (std::isfinite(weights.rest()) &&
            largest_share * std::max(weights.rest(), 1.0) * filter_margin <= allowed_error(0)))
         return;
-      take_pass(ContactGraph::max_nodes);
     }
   }
 

@@ -113,6 +113,13 @@ bool is_sufficient(const Propagation& result, double tolerance) {
                      [](const Snapshot& s) { return s.conditional_known; });
 }
 
+/// Whether a checkpoint is of a run that took Leja's series, as one with less memory does, and as release 0.2
+/// did in single precision. It must go on that way to find its stages.
+bool began_in_place(const Checkpoint* checkpoint) {
+  return checkpoint != nullptr && !checkpoint->holds_stage("chebyshev") &&
+         (checkpoint->holds_stage("leja") || checkpoint->holds_stage("uniformization in place"));
+}
+
 /// A state that underflowed early might have outlived all others.
 void check_single_range(const Propagation& result) {
   for (const Snapshot& snapshot : result.snapshots) {
@@ -175,9 +182,13 @@ Propagation propagate(const Journey& journey, Propagator method) {
   }
   if (method == Propagator::automatic && jumps > far && can_invert && journey.shift_invert.basis_size > 0)
     return run_shift_invert(journey, early_share * far);
-  const bool one_vector = journey.one_vector || must_work_in_place(method, generator.precision());
-  if (method == Propagator::automatic) method = fastest_propagator(jumps, one_vector);
-  if (!one_vector) return run_with_fallback(journey, method, jumps);
+  if (method == Propagator::automatic)
+    method =
+        fastest_propagator(jumps, journey.one_vector || (is_single && began_in_place(journey.checkpoint)));
+  // In single precision only the censuses of Chebyshev's series take two vectors. The other ways to the whole
+  // state have no bound on their rounding.
+  if (!journey.one_vector && method != Propagator::leja && !is_single)
+    return run_with_fallback(journey, method, jumps);
 
   Journey censuses = journey;
   censuses.one_vector = true;

@@ -51,12 +51,6 @@ inline double long_horizon_at(double tolerance) {
   return std::min(long_horizon, tolerance / rounding_per_step);
 }
 
-/// Leja's series overwrites its term. In single precision, the other ways to the whole state have no bound on
-/// their rounding.
-inline bool must_work_in_place(Propagator method, Precision precision) {
-  return method == Propagator::leja || precision == Precision::float32;
-}
-
 /// The Λt beyond which no method is asked to take its steps one by one.
 constexpr double most_steps_to_walk = 1e9;
 

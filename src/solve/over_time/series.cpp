@@ -44,6 +44,14 @@ double Series::survival_so_far() const {
   return survival;
 }
 
+bool Series::has_room_for(double passes, double remaining_weight) const {
+  // Less than the whole share, as the terms may yet grow.
+  constexpr double share_for_shortcuts = 0.5;
+  const Generator& generator = journey_.generator;
+  return passes * (row_rounding(generator) + storage_rounding(generator)) <=
+         share_for_shortcuts * journey_.tolerance * least_survival(remaining_weight);
+}
+
 Precision Series::arithmetic_for(double remaining_weight) const {
   const Generator& generator = journey_.generator;
   if (!rates_fit_floats(generator)) return Precision::float64;

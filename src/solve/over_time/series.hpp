@@ -23,6 +23,10 @@ class Series {
   /// if the `roundings` rule that out.
   bool is_complete(double truncation, Roundings roundings);
 
+  /// Whether the worst case of so many `passes` leaves the error a bound, while terms of `remaining_weight`
+  /// are still to be added.
+  bool has_room_for(double passes, double remaining_weight) const;
+
   /// Floats, if the tolerance has room for their rounding in all passes that are left. Those count for
   /// `remaining_weight`: the sum of their sensitivities, times the norm of the present term.
   Precision arithmetic_for(double remaining_weight) const;

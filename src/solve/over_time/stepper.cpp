@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "generator/recurrence.hpp"
 #include "petsc/vector_entries.hpp"
 #include "sisq/solve/uniformized_chain.hpp"
 #include "solve/over_time/propagators.hpp"
@@ -88,21 +89,19 @@ double Stepper::sum_poisson_series(const Generator& generator, double jumps) {
   const double decay = generator.rates().greatest_curing() * mean / rate;
   const long double log_rest = std::log(settings_.tolerance / (room_in_poisson_series * leg_count_)) - decay;
   const std::vector<double> weights = poisson_probabilities(mean, log_rest);
-  for (Owned<Vec>& vector : work_) {
+  for (Owned<Vec>& vector : std::span(work_).first(settings_.one_vector ? 1 : 2)) {
     if (vector == nullptr || has_shared_entries(vector)) vector = generator.create_vector();
   }
-  check(VecSet(work_[0], 0));
-  add_multiple(work_[0], weights.back(), start);
+  auto& [sum, spare] = work_;
+  check(VecSet(sum, 0));
+  add_multiple(sum, weights.back(), start);
+  Recurrence horner(generator, Side::forward, spare, sum);
   for (std::size_t k = weights.size() - 1; k-- > 0;) {
-    if (settings_.one_vector) {
-      generator.apply_in_place(Side::forward, work_[0], {.product = 1 / rate, .input = 1});
-    } else {
-      generator.apply(Side::forward, work_[0], work_[1], {.product = 1 / rate, .input = 1});
-      std::swap(work_[0], work_[1]);
-    }
-    add_multiple(work_[0], weights[k], start);
+    horner.step({.product = 1 / rate, .input = 1});
+    add_multiple(sum, weights[k], start);
   }
-  std::swap(state_, work_[0]);
+  horner.finish();
+  std::swap(state_, sum);
   // Each term counts by its weight, and is rounded in `mean` passes on average.
   roundings_.passes += mean + 1;
   roundings_.stores += 2 * mean + 1;

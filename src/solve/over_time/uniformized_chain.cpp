@@ -1,6 +1,8 @@
 #include "sisq/solve/uniformized_chain.hpp"
 
+#include "generator/recurrence.hpp"
 #include "sisq/petsc/collective.hpp"
+#include "solve/over_time/level_drain.hpp"
 #include "solve/over_time/propagators.hpp"
 
 namespace sisq {
@@ -24,15 +26,49 @@ double drain_healthy(Vec x) {
 
 }  // namespace
 
+struct UniformizedChain::Iterates {
+  Iterates(const Generator& generator, bool one_vector)
+      : current(one_vector ? Owned<Vec>() : generator.create_vector()),
+        following(generator.create_vector()),
+        recurrence(generator, Side::forward, current, following) {}
+
+  Owned<Vec> current;  ///< Null in one vector.
+  Owned<Vec> following;
+  Recurrence recurrence;
+  int stop_level = no_level;  ///< If the recurrence itself keeps the drain's states empty.
+};
+
 UniformizedChain::UniformizedChain(const Generator& generator, const std::function<void(Vec)>& assign_start,
                                    Drain drain, bool one_vector)
     : generator_(generator),
-      drain_(drain || !healthy_absorbs(generator) ? std::move(drain) : drain_healthy),
+      drain_(std::move(drain)),
       rate_(rate_for(generator)),
-      current_(one_vector ? Owned<Vec>() : generator.create_vector()),
-      following_(generator.create_vector()) {
-  assign_start(following_);
-  if (drain_) absorbed_next_ = drain_(following_);
+      iterates_(std::make_unique<Iterates>(generator, one_vector)) {
+  const LevelDrain* of_level = drain_.target<LevelDrain>();
+  int level = of_level != nullptr ? of_level->level : no_level;
+  if (!drain_ && healthy_absorbs(generator)) {
+    drain_ = drain_healthy;
+    level = 0;
+  }
+  assign_start(iterates_->following);
+  if (drain_) absorbed_next_ = drain_(iterates_->following);
+  if (level != no_level && iterates_->recurrence.stop_at(level)) iterates_->stop_level = level;
+}
+
+UniformizedChain::UniformizedChain(UniformizedChain&& other) noexcept = default;
+UniformizedChain::~UniformizedChain() = default;
+
+Vec UniformizedChain::state() const {
+  iterates_->recurrence.finish();
+  return iterates_->following;
+}
+
+double UniformizedChain::drain_following() {
+  const int level = iterates_->stop_level;
+  if (level == no_level) return drain_ ? drain_(state()) : 0;
+  return (level == 0 ? iterate_.census.extinction_flow
+                     : LevelDrain{&generator_, level}.inflow(iterates_->current)) /
+         rate_;
 }
 
 double UniformizedChain::rate_for(const Generator& generator) {
@@ -43,19 +79,14 @@ double UniformizedChain::rate_for(const Generator& generator) {
 const UniformizedChain::Iterate& UniformizedChain::next() {
   if (held_ > 0 && held_ < least_total_held) {
     const double factor = std::exp2(-std::max(std::ilogb(held_), -largest_scaling_exponent));
-    check(VecScale(following_, factor));
+    check(VecScale(state(), factor));
     log_scale_ -= std::log(static_cast<long double>(factor));
   }
   Census& census = iterate_.census;
-  const Update step{.product = 1 / rate_, .input = 1, .highest_level = highest_level_};
-  if (current_ == nullptr) {
-    generator_.apply_in_place(Side::forward, following_, step, &census);
-  } else {
-    std::swap(current_, following_);
-    generator_.apply(Side::forward, current_, following_, step, &census);
-  }
+  iterates_->recurrence.resume_after(iterate_.step + 1);
+  iterates_->recurrence.step({.product = 1 / rate_, .input = 1, .highest_level = highest_level_}, &census);
   highest_level_ = std::min(highest_level_ + 1, ContactGraph::max_nodes);
-  const double drained = drain_ ? drain_(following_) : 0;
+  const double drained = drain_following();
   if (drain_) census.extinction_flow = rate_ * drained;
   held_ = census.levels[0] + census.alive();
   if (held_ > 0) census.scale(1 / held_);
@@ -68,13 +99,13 @@ const UniformizedChain::Iterate& UniformizedChain::next() {
 }
 
 void UniformizedChain::add_to(Vec sum, long double weight) const {
-  check(VecAXPY(sum, static_cast<double>(weight * std::exp(log_scale_)), current_));
+  check(VecAXPY(sum, static_cast<double>(weight * std::exp(log_scale_)), iterates_->current));
 }
 
 double UniformizedChain::excess_growth() const {
   constexpr double near_underflow = 1e-270;
-  const ReadView x(current_);
-  const ReadView y(following_);
+  const ReadView y(state());
+  const ReadView x(iterates_->current);
   double greatest = 0;
   for (Index i = 0; i < x.size(); ++i) {
     if (y[i] > greatest * x[i] && y[i] > near_underflow) greatest = y[i] / x[i];

@@ -2,9 +2,11 @@
 // been at n by time t, and is there at the horizon h, is level n of exp((h − t) Qᵀ) u(t).
 #include <numeric>
 
+#include "generator/recurrence.hpp"
 #include "sisq/io/progress.hpp"
 #include "sisq/solve/spreading_paths.hpp"
 #include "sisq/solve/uniformized_chain.hpp"
+#include "solve/over_time/level_drain.hpp"
 
 namespace sisq {
 namespace {
@@ -38,18 +40,17 @@ class Paths {
 
   /// The integral of that probability over t, as the second block of one block-triangular exponential.
   double time_before(int level, double horizon) {
-    auto& [stopped, free, next, unused] = work_;
-    const Drain drain = drain_of_level(generator_, level);
-    start_.assign_to(stopped);
-    check(VecSet(free, 0));
+    auto& [stopped, next_stopped, free, next_free] = work_;
+    start_.assign_to(next_stopped);
+    check(VecSet(next_free, 0));
+    StoppedPowers before(*this, Side::forward, level, stopped, next_stopped);
+    Recurrence after(generator_, Side::forward, free, next_free);
     double sum = 0;
     for (const double weight : poisson_weights(rate_ * horizon, log_rounding)) {
       Census census;
-      drain(stopped);
-      step(Side::forward, free, next, &census);
+      after.step(step(), &census);
       sum += weight * census.levels[level];
-      check(VecAXPY(free, 1 / rate_, stopped));
-      step(Side::forward, stopped, next);
+      check(VecAXPY(next_free, 1 / rate_, before.take_term()));
     }
     return sum;
   }
@@ -65,12 +66,12 @@ class Paths {
     check(VecSet(x, 1));
     generator_.scale_levels(x, only_level);
     for (std::size_t j = times.size(); j-- > 0;) {
-      advance(Side::backward, x, (j + 1 < times.size() ? times[j + 1] : horizon) - times[j], {});
+      advance(Side::backward, x, (j + 1 < times.size() ? times[j + 1] : horizon) - times[j], no_level);
       check(VecCopy(x, endings_[j]));
     }
     start_.assign_to(x);
     for (std::size_t j = 0; j < times.size(); ++j) {
-      advance(Side::forward, x, times[j] - (j > 0 ? times[j - 1] : 0), drain_of_level(generator_, level));
+      advance(Side::forward, x, times[j] - (j > 0 ? times[j - 1] : 0), level);
       generator_.apply(Side::forward, x, work_[3]);
       generator_.scale_levels(work_[3], only_level);
       std::array<Vec, 2> both{x, work_[3]};
@@ -82,19 +83,37 @@ class Paths {
   }
 
  private:
-  void step(Side side, Owned<Vec>& x, Owned<Vec>& spare, Census* census = nullptr) const {
-    generator_.apply(side, x, spare, {1 / rate_, 1, 0}, census);
-    std::swap(x, spare);
-  }
-
-  void advance(Side side, Vec x, double time, const Drain& drain) {
-    check(VecCopy(x, work_[0]));
-    check(VecSet(x, 0));
-    for (const double weight : poisson_weights(rate_ * time, log_rounding)) {
-      if (drain) drain(work_[0]);
-      check(VecAXPY(x, weight, work_[0]));
-      step(side, work_[0], work_[1]);
+  /// The iterates of the uniformized chain from `next`, without the paths that have reached a level.
+  class StoppedPowers {
+   public:
+    StoppedPowers(const Paths& paths, Side side, int level, Owned<Vec>& term, Owned<Vec>& next)
+        : recurrence_(paths.generator_, side, term, next), step_(paths.step()) {
+      if (level == no_level) return;
+      const LevelDrain drain{&paths.generator_, level};
+      drain.clear(next);
+      if (!recurrence_.stop_at(level)) drain_ = drain;
     }
+
+    Vec take_term() {
+      Vec term = recurrence_.take_term(step_);
+      if (drain_) drain_->clear(term);
+      return term;
+    }
+
+   private:
+    Recurrence recurrence_;
+    Update step_;
+    std::optional<LevelDrain> drain_;
+  };
+
+  Update step() const { return {.product = 1 / rate_, .input = 1}; }
+
+  void advance(Side side, Vec x, double time, int stop_level) {
+    check(VecCopy(x, work_[1]));
+    check(VecSet(x, 0));
+    StoppedPowers powers(*this, side, stop_level, work_[0], work_[1]);
+    for (const double weight : poisson_weights(rate_ * time, log_rounding))
+      check(VecAXPY(x, weight, powers.take_term()));
   }
 
   const Generator& generator_;
@@ -128,15 +147,7 @@ std::vector<double> counts_at(const Generator& generator, const StartDistributio
 
 }  // namespace
 
-Drain drain_of_level(const Generator& generator, int level) {
-  std::vector<double> factors(generator.space().node_count() + 1, 1);
-  factors[level] = 0;
-  return [&generator, level, factors](Vec x) {
-    const double held = generator.level_flows(x).mass[level];
-    generator.scale_levels(x, factors);
-    return held;
-  };
-}
+Drain drain_of_level(const Generator& generator, int level) { return LevelDrain{&generator, level}; }
 
 std::vector<double> counts_given_survival(const Generator& generator, const StartDistribution& start,
                                           double time) {

@@ -1,10 +1,38 @@
-// The matrix-free generator's pass that overwrites its input.
+// The matrix-free generator's products that take all terms of a block at once, in two vectors or in place.
 #include <cstring>
 
 #include "generator/matrix_free/passes.hpp"
 #include "petsc/team.hpp"
 
 namespace sisq {
+
+BlockExchange& MatrixFreeGenerator::Passes::block_exchange() {
+  if (exchange) return *exchange;
+  return exchange.emplace(comm, blocking,
+                          [&](int /*rank*/, Index i) { return i / blocking.blocks_per_step(); });
+}
+
+void MatrixFreeGenerator::Passes::apply_by_blocks(const Product& product, const ReadEntries& x,
+                                                  const WriteEntries& y, BlockCensus* census) {
+  BlockExchange& messages = block_exchange();
+  const Index size = blocking.block_size();
+  const Index last_block = blocking.owned_blocks().size() - 1;
+  const BlockLocator input = [&](Index i) { return x.from(i * size); };
+  messages.start(0, input);
+  for (Index step = 0; step < messages.step_count(); messages.release(step++)) {
+    messages.start(step + 1, input);
+    messages.finish(step);
+    const IndexRange places = blocking.places_in_step(step, blocking.blocks_per_step());
+    share_out(blocking.threads(), places, [&](int member, Index i) {
+      if (level_of(i) > product.update.highest_level + 1) return;
+      const Block block =
+          walkers[member].gathered(i, product.side, {input, messages, step}, product.update.arithmetic);
+      apply_block(block, product, input(i),
+                  {y.from(i * size), tables.tile_size, tables.precision, input(std::min(i + 1, last_block))});
+      if (census != nullptr) census->add(member, block.rates, input(i));
+    });
+  }
+}
 
 MatrixFreeGenerator::Passes::InPlace::InPlace(MPI_Comm comm, const Blocking& blocking)
     : order(blocking, rank_of(comm)),
@@ -14,8 +42,9 @@ MatrixFreeGenerator::Passes::InPlace::InPlace(MPI_Comm comm, const Blocking& blo
   });
 }
 
-void MatrixFreeGenerator::Passes::apply_in_place(Side side, const WriteEntries& x, Update update,
+void MatrixFreeGenerator::Passes::apply_in_place(const Product& product, const WriteEntries& x,
                                                  BlockCensus* census) {
+  const Update& update = product.update;
   InPlace& pass = in_place ? *in_place : in_place.emplace(comm, blocking);
   const InPlaceOrder& order = pass.order;
   BlockExchange& messages = pass.exchange;
@@ -44,8 +73,10 @@ void MatrixFreeGenerator::Passes::apply_in_place(Side side, const WriteEntries& 
     share_out(blocking.threads(), places, [&](int member, Index place) {
       const Index i = order.block_at(place);
       if (level_of(i) > update.highest_level + 1) return;
-      const Block block = walkers[member].gathered(i, side, {old_block, messages, step}, update.arithmetic);
-      apply_block(block, side, update, old_block(i), x.from(i * size), 0);
+      const Block block =
+          walkers[member].gathered(i, product.side, {old_block, messages, step}, update.arithmetic);
+      apply_block(block, product, old_block(i),
+                  {x.from(i * size), tables.tile_size, tables.precision, old_block(i)});
       if (census != nullptr) census->add(member, block.rates, old_block(i));
     });
   }
