@@ -1,5 +1,6 @@
 """Prints sisq's speed against stock PETSc, SLEPc and SciPy, all measured in this one run."""
 import argparse
+import functools
 import json
 import math
 import os
@@ -15,11 +16,16 @@ import scipy.sparse
 import scipy.sparse.linalg
 
 GRAPHS = pathlib.Path(__file__).resolve().parent / "graphs"
+ROUNDS = 3
 
 
 class Timing(NamedTuple):
     seconds: float
     value: float
+    steps: float = 1
+
+    def per_step(self) -> "Timing":
+        return Timing(self.seconds / self.steps, self.value)
 
 
 def timed(program: str, name: str, ranks: int = 1, threads: int = 1) -> Timing:
@@ -30,7 +36,14 @@ def timed(program: str, name: str, ranks: int = 1, threads: int = 1) -> Timing:
     environment = {**os.environ, "OMP_NUM_THREADS": str(threads)}
     output = subprocess.run(command, check=True, stdout=subprocess.PIPE, env=environment).stdout
     runs = [run for run in json.loads(output)["benchmarks"] if run["run_type"] == "iteration"]
-    return Timing(statistics.median(run["real_time"] for run in runs) * 1e-9, runs[0]["value"])
+    return Timing(statistics.median(run["real_time"] for run in runs) * 1e-9, runs[0]["value"],
+                  runs[0].get("steps", 1))
+
+
+def in_turns(*jobs: Callable[[], Timing]) -> list[Timing]:
+    """The median of each job. They take turns, as the speed of a shared machine drifts."""
+    rounds = [[job() for job in jobs] for _ in range(ROUNDS)]
+    return [sorted(timings)[ROUNDS // 2] for timings in zip(*rounds)]
 
 
 def scipy_transient() -> Timing:
@@ -64,17 +77,19 @@ def transient(program: str) -> None:
 
 
 def step(program: str) -> None:
-    one_rank = timed(program, "step")
-    show("N = 26: uniformization step / VecAXPY", one_rank, timed(program, "axpy"), same_answer=False)
-    show("N = 26: step in doubles / in floats", one_rank, timed(program, "step_single"))
-    show("N = 26: step on one rank / on two", one_rank, timed(program, "step", ranks=2))
+    titles = {"chebyshev/26": "Chebyshev step", "chebyshev_single": "Chebyshev step in single precision",
+              "uniformization": "uniformization step", "leja_single": "step in place in single precision",
+              "product": "lone product"}
+    axpy, *timings = in_turns(*(functools.partial(timed, program, name) for name in ("axpy", *titles)))
+    for title, timing in zip(titles.values(), timings):
+        show(f"N = 26: {title} / VecAXPY", timing.per_step(), axpy, same_answer=False)
 
 
 def sizes(program: str) -> None:
     """Takes 16 GiB."""
-    costs = {nodes: timed(program, f"step_by_size/{nodes}").seconds / nodes / 2**nodes for nodes in (24, 26, 28, 30)}
-    for nodes, cost in costs.items():
-        print(f"{f'N = {nodes}: step per state and node':52}{cost * 1e9:8.3f} ns / N = 24 = {cost / costs[24]:7.2f}")
+    for nodes in 24, 26, 28, 30:
+        cost = timed(program, f"chebyshev_by_size/{nodes}").per_step().seconds / 2**nodes
+        print(f"{f'N = {nodes}: Chebyshev step for each state':52}{cost * 1e9:9.3f} ns", flush=True)
 
 
 def solves(program: str) -> None:
@@ -89,8 +104,12 @@ def communities(program: str) -> None:
 
 
 def threads(program: str) -> None:
-    for title, name in ("s(5), N = 24", "transient_24"), ("E[T], N = 22", "survival_22"):
-        show(f"{title}: one thread / two", timed(program, name), timed(program, name, threads=2))
+    for title, name in (("Chebyshev, N = 24", "chebyshev/24"), ("Chebyshev, N = 26", "chebyshev/26"),
+                        ("E[T], N = 22", "survival_22")):
+        job = functools.partial(timed, program, name)
+        one, two_threads, two_ranks = in_turns(job, functools.partial(job, threads=2), functools.partial(job, ranks=2))
+        show(f"{title}: one thread / two", one, two_threads)
+        show(f"{title}: one rank / two", one, two_ranks)
 
 
 def timed_in_python(program: str, setup: str, statement: str) -> Timing:
@@ -121,7 +140,7 @@ def atlas(program: str) -> None:
 def simulation(program: str) -> None:
     rates = {}
     for name in "textbook", "exponential", "weibull":
-        seconds, changes = timed(program, f"simulate_{name}")
+        seconds, changes, _ = timed(program, f"simulate_{name}")
         rates[name] = changes / seconds
         print(f"{'state changes per second, ' + name:52}{rates[name]:9.3g} / textbook = "
               f"{rates[name] / rates['textbook']:6.1f}", flush=True)
