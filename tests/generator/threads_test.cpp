@@ -70,7 +70,7 @@ TEST_P(Threads, ArithmeticInFloatsStaysWithinItsStatedRounding) {
   for (const std::string& target : simd_targets()) {
     use_simd_target(target);
     for (const std::vector<int>& sizes :
-         {std::vector(13, 1), {1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 4}, {1, 1, 3, 5}}) {
+         {std::vector(13, 1), {1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 4}, {1, 1, 1, 1, 1, 1, 2, 3}, {1, 1, 3, 5}}) {
       ++seed;
       const Model model = random_twin_model(
           sizes, 0.4, seed,

@@ -1,3 +1,4 @@
+#include <tuple>
 
 #include "sisq/analysis/spectrum.hpp"
 #include "sisq/analysis/spreading.hpp"

@@ -39,7 +39,8 @@ inline double storage_rounding(const Generator& generator) {
 /// is at most 2/Λ, whose `input` at most 4 and whose `output` at most 1.
 inline double float_pass_rounding(const Generator& generator) {
   const int terms = most_neighbours(generator.rates().sizes());
-  // Each part is its norm times how often it is rounded. The last is for up to four passes over panels.
+  // Each part is its norm times how often it is rounded. The last is for the sums of up to four further
+  // groups.
   const int roundings = 2 * (terms + 7) + 2 * 20 + (4 + 1) * 4 + 9 * 4;
   return roundings * static_cast<double>(std::numeric_limits<float>::epsilon()) / 2;
 }

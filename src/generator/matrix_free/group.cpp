@@ -6,15 +6,15 @@
 
 namespace sisq {
 
-Group::Group(MPI_Comm comm, const Blocking& blocking, const ClassRates& rates, int tile_nodes,
-             GroupDigits digits, Precision entries)
+Group::Group(MPI_Comm comm, const Blocking& blocking, const ClassRates& rates, GroupDigits digits,
+             Precision entries)
     : comm_(comm),
       rank_(rank_of(comm)),
       blocking_(blocking),
       space_(blocking.space()),
       rates_(rates),
       digits_(digits),
-      tables_(space_, rates, tile_nodes, digits.inner, entries),
+      tables_(space_, rates, tile_nodes_for(entries), digits.inner, entries),
       is_shared_(digits.outer.last > blocking.first_shared_digit()),
       owned_(blocks_of(rank_)) {
   tabulate_blocks();
@@ -143,9 +143,8 @@ void Group::take_turn(Trip& trip, int member, Index turn) {
   if (&phase == &trip.phases.front()) select_chunk(own, chunk);
   Product product = phase.product;
   product.has_tile_terms = is_lowest();
-  const Precision arithmetic = tables_.precision == Precision::float32 && tables_.tile_size == wide_tile_size
-                                   ? product.update.arithmetic
-                                   : Precision::float64;
+  const Precision arithmetic =
+      tables_.precision == Precision::float32 ? product.update.arithmetic : Precision::float64;
   const auto input = [&](int rank, Index place) -> const void* {
     return buffers_ ? buffers_->block(rank, member, 1 - filled, place)
                     : static_cast<const std::byte*>(phase.x) + offset_of(chunk, place);

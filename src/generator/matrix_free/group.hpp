@@ -25,7 +25,7 @@ struct Phase {
 class Group {
  public:
   /// The kernels read `entries` of that precision, to which the vectors' are rounded. Collective.
-  Group(MPI_Comm comm, const Blocking& blocking, const ClassRates& rates, int tile_nodes, GroupDigits digits,
+  Group(MPI_Comm comm, const Blocking& blocking, const ClassRates& rates, GroupDigits digits,
         Precision entries);
 
   /// One trip through memory, which does all `phases` with the group's terms on one chunk after another. The

@@ -2,10 +2,10 @@
 
 namespace sisq {
 
-GroupedPass::GroupedPass(MPI_Comm comm, const Blocking& blocking, const ClassRates& rates, int tile_nodes,
-                         Index chunk_tiles, Precision entries) {
-  for (const GroupDigits digits : group_digits(comm, blocking, tile_nodes, chunk_tiles))
-    groups_.emplace_back(comm, blocking, rates, tile_nodes, digits, entries);
+GroupedPass::GroupedPass(MPI_Comm comm, const Blocking& blocking, const ClassRates& rates, Index chunk_tiles,
+                         Precision entries) {
+  for (const GroupDigits digits : group_digits(comm, blocking, entries, chunk_tiles))
+    groups_.emplace_back(comm, blocking, rates, digits, entries);
 }
 
 void GroupedPass::advance(const Phase* pending, End end, const Phase* following) {

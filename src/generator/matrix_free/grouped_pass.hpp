@@ -11,9 +11,9 @@ namespace sisq {
 /// two groups make a step in one trip through memory, and three in two. All is collective.
 class GroupedPass {
  public:
-  /// The kernels read `entries` of that precision, in tiles of `tile_nodes`.
-  GroupedPass(MPI_Comm comm, const Blocking& blocking, const ClassRates& rates, int tile_nodes,
-              Index chunk_tiles, Precision entries);
+  /// The kernels read `entries` of that precision.
+  GroupedPass(MPI_Comm comm, const Blocking& blocking, const ClassRates& rates, Index chunk_tiles,
+              Precision entries);
 
   int group_count() const { return static_cast<int>(groups_.size()); }
 

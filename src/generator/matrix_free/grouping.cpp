@@ -48,16 +48,18 @@ double tiles_for_cache(MPI_Comm comm, double tiles_of_rank) {
 
 }  // namespace
 
-bool can_group(const Blocking& blocking, int tile_nodes) {
+bool can_group(const Blocking& blocking, Precision entries) {
+  const int tile_nodes = tile_nodes_for(entries);
   const NodeClasses& classes = blocking.space().classes();
   for (int c = 0; c < classes.count(); ++c) {
     if (classes.size(c) + 1 > (c < tile_nodes ? 2 : most_values_of_digit)) return false;
   }
-  return full_tile_digits <= tile_nodes && tile_nodes <= blocking.first_shared_digit();
+  return tile_nodes <= blocking.first_shared_digit();
 }
 
-std::vector<GroupDigits> group_digits(MPI_Comm comm, const Blocking& blocking, int tile_nodes,
+std::vector<GroupDigits> group_digits(MPI_Comm comm, const Blocking& blocking, Precision entries,
                                       Index chunk_tiles) {
+  const int tile_nodes = tile_nodes_for(entries);
   const ProductSpace& space = blocking.space();
   const int top = space.classes().count();
   // The tiles that one rank has in a chunk of these digits.

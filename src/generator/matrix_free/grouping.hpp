@@ -12,13 +12,18 @@ struct GroupDigits {
   DigitRange outer;  ///< The higher ones, which number the blocks of a chunk.
 };
 
-/// Splits the digits above a tile of `tile_nodes` into as few groups as have chunks of about `chunk_tiles` on
+/// A tile of the grouped pass has the same bytes, whichever `entries` its kernels read.
+constexpr int tile_nodes_for(Precision entries) {
+  return entries == Precision::float32 ? wide_tile_digits : full_tile_digits;
+}
+
+/// Splits the digits above the tile into as few groups as have chunks of about `chunk_tiles` on
 /// each rank, lowest first. With 0, that size follows from the machine's cache. Only the last group has links
 /// between ranks. Collective.
-std::vector<GroupDigits> group_digits(MPI_Comm comm, const Blocking& blocking, int tile_nodes,
+std::vector<GroupDigits> group_digits(MPI_Comm comm, const Blocking& blocking, Precision entries,
                                       Index chunk_tiles);
 
-/// Whether a space has that many plain nodes within a rank, and no digit that is too long for any chunk.
-bool can_group(const Blocking& blocking, int tile_nodes);
+/// Whether a space has the plain nodes of a tile within a rank, and no digit that is too long for any chunk.
+bool can_group(const Blocking& blocking, Precision entries);
 
 }  // namespace sisq

@@ -25,11 +25,6 @@ constexpr double most_buffer_bytes_per_state = 64;
 constexpr double bytes_per_record = 48;
 constexpr double records_per_exchange = 6;
 
-/// Floats fill a wide tile, also where the vectors hold doubles.
-int tile_nodes_for(const Blocking& blocking, Precision entries) {
-  return entries == blocking.precision() ? blocking.tile_digits().size() : wide_tile_digits;
-}
-
 }  // namespace
 
 MatrixFreeGenerator::Passes::Passes(const Generator& generator, CacheSizes sizes)
@@ -43,13 +38,12 @@ MatrixFreeGenerator::Passes::Passes(const Generator& generator, CacheSizes sizes
 
 bool MatrixFreeGenerator::Passes::can_group(Precision entries) const {
   // A single block has no far neighbours.
-  return blocking.outer_digits().size() > 0 && sisq::can_group(blocking, tile_nodes_for(blocking, entries));
+  return blocking.outer_digits().size() > 0 && sisq::can_group(blocking, entries);
 }
 
 GroupedPass* MatrixFreeGenerator::Passes::grouped(Precision entries) {
   std::optional<GroupedPass>& pass = grouped_passes[static_cast<int>(entries)];
-  if (!pass && can_group(entries))
-    pass.emplace(comm, blocking, rates, tile_nodes_for(blocking, entries), cache.chunk_tiles, entries);
+  if (!pass && can_group(entries)) pass.emplace(comm, blocking, rates, cache.chunk_tiles, entries);
   return pass ? &*pass : nullptr;
 }
 
