@@ -42,9 +42,9 @@ class TableAggregator : public Aggregator {
   AggregateFlows flows(Vec vector) override {
     // A sum of very many terms would lose digits, so the states are summed in runs. They are long enough for
     // the adding of their sums to cost little.
-    constexpr Index shortest_run = 1 << 12;
+    constexpr Index fewest_states_in_run = 1 << 12;
     constexpr Index states_per_aggregate = 16;
-    const Index run = std::max<Index>(shortest_run, states_per_aggregate * aggregates_.size());
+    const Index run = std::max<Index>(fewest_states_in_run, states_per_aggregate * aggregates_.size());
     const ReadEntries x(vector);
     AggregateFlows flows(aggregates_);
     for (Index first = 0; first < x.size(); first += run) {

@@ -158,15 +158,14 @@ TEST(GroupedAnalyses, ASchedulesLegsMatchTheLumpedChain) {
 TEST(GroupedAnalyses, ALikelihoodMatchesTheLumpedChain) {
   // One node is seen healthy after all were infected, and in a second study all are seen infected again.
   const Model model = bipartite_model();
-  using Seen = Observation::Status;
-  const Observation all{0, std::vector(17, Seen::infected)};
-  Observation one{0.3, std::vector(17, Seen::unknown)};
-  one.of_node[16] = Seen::healthy;
-  const TransientResult lumped = transient(world(), model, Start::all(), {{0.3}});
-  EXPECT_NEAR(fit(world(), model, {all, one}).log_likelihood, std::log(1 - lumped.node_probability[0][16]),
+  const Observation all{0, std::vector(17, Observation::Status::infected)};
+  Observation one{0.3, std::vector(17, Observation::Status::unknown)};
+  one.of_node[16] = Observation::Status::healthy;
+  const TransientResult of_twins = transient(world(), model, Start::all(), {{0.3}});
+  EXPECT_NEAR(fit(world(), model, {all, one}).log_likelihood, std::log(1 - of_twins.node_probability[0][16]),
               1e-8);
   EXPECT_NEAR(fit(world(), model, {all, {0.3, all.of_node}}).log_likelihood,
-              std::log(lumped.count_distribution[0][17]), 1e-8);
+              std::log(of_twins.count_distribution[0][17]), 1e-8);
 }
 
 // This also runs on 8 ranks, over TCP.
