@@ -1,6 +1,5 @@
 #pragma once
 
-#include <pybind11/numpy.h>
 #include <pybind11/stl.h>
 
 #include "cli/hosted.hpp"
@@ -8,9 +7,6 @@
 namespace sisq::python {
 
 namespace py = pybind11;
-
-template <class Number>
-using Numbers = py::array_t<Number, py::array::c_style | py::array::forcecast>;
 
 /// The options and the inputs of one call, as Python gives them.
 struct Request {

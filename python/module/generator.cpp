@@ -1,10 +1,18 @@
 #include "bindings.hpp"
+#include "buffers.hpp"
 #include "runtime.hpp"
 #include "sisq/cli/questions.hpp"
 #include "sisq/generator/row_builder.hpp"
+#include "turns.hpp"
 
 namespace sisq::python {
 namespace {
+
+template <class Number>
+Number* with_size(std::span<Number> entries, Index size) {
+  if (std::ssize(entries) != size) throw BadInput("the vector has ", entries.size(), " entries, not ", size);
+  return entries.data();
+}
 
 /// Q on all 2^N states, on this rank alone.
 class WholeGenerator {
@@ -39,33 +47,31 @@ class WholeGenerator {
 
   Index size() const { return generator_->space().size(); }
 
-  Numbers<double> multiply(const Numbers<double>& x, bool transposed) const {
-    if (x.size() != size())
-      throw BadInput("the vector has ", x.size(), " entries, and there are ", size(), " states");
-    Numbers<double> y(size());
-    const std::array<const double*, 2> entries{x.data(), y.mutable_data()};
+  void multiply(const py::buffer& x, const py::buffer& y, bool transposed) const {
+    const std::array<const double*, 2> entries{with_size(entries_of<const double>(x), size()),
+                                               with_size(entries_of<double>(y), size())};
     run_in_library([&] {
       std::array<Owned<Vec>, 2> vectors;
       for (std::size_t i = 0; i < vectors.size(); ++i)
         check(VecCreateSeqWithArray(generator_->comm(), 1, size(), entries.at(i), vectors.at(i).put()));
       generator_->apply(transposed ? Side::forward : Side::backward, vectors[0], vectors[1]);
     });
-    return y;
   }
 
-  /// The values, the columns and the starts of the rows.
-  py::tuple compressed_rows() const {
-    // NumPy's pages take no memory until they are written.
+  /// At least the number of entries. Throws LimitExceeded if so many do not fit.
+  Index most_entries() const {
     const Index most = size() * (1 + most_neighbours(generator_->rates().sizes()));
     if (!plan_ || !plan_->fits({.vectors = 2.0 * static_cast<double>(most) / static_cast<double>(size())}))
       throw LimitExceeded("the entries of Q on ", size(),
                           " states do not fit in memory; use it as an operator");
-    Numbers<double> values(most);
-    Numbers<Index> columns(most);
-    Numbers<Index> starts(size() + 1);
-    double* value = values.mutable_data();
-    Index* column = columns.mutable_data();
-    Index* start = starts.mutable_data();
+    return most;
+  }
+
+  void compress_rows(const py::buffer& values, const py::buffer& columns, const py::buffer& starts) const {
+    const Index most = most_entries();
+    double* value = with_size(entries_of<double>(values), most);
+    Index* column = with_size(entries_of<Index>(columns), most);
+    Index* start = with_size(entries_of<Index>(starts), size() + 1);
     run_in_library([&] {
       RowBuilder rows(generator_->space(), generator_->rates());
       Index count = start[0] = 0;
@@ -78,7 +84,6 @@ class WholeGenerator {
         }
       }
     });
-    return py::make_tuple(values, columns, starts);
   }
 
   std::vector<std::string> labels;
@@ -106,7 +111,8 @@ void bind_generator(py::module_& module) {
       .def_readonly("notes", &WholeGenerator::notes)
       .def("size", &WholeGenerator::size)
       .def("multiply", &WholeGenerator::multiply)
-      .def("compressed_rows", &WholeGenerator::compressed_rows);
+      .def("most_entries", &WholeGenerator::most_entries)
+      .def("compress_rows", &WholeGenerator::compress_rows);
 }
 
 }  // namespace sisq::python

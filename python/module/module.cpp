@@ -1,7 +1,9 @@
 // sisq._core: what the Python package needs of the library. python/sisq/_core.pyi describes it.
 #include "bindings.hpp"
+#include "buffers.hpp"
 #include "runtime.hpp"
 #include "sisq/petsc/session.hpp"
+#include "turns.hpp"
 
 PYBIND11_MODULE(_core, module) {
   namespace py = pybind11;
@@ -17,7 +19,8 @@ PYBIND11_MODULE(_core, module) {
     }
   });
   module.attr("version") = sisq::version();
+  sisq::python::bind_states(module);
   sisq::python::bind_programs(module);
   sisq::python::bind_generator(module);
-  py::module_::import("atexit").attr("register")(py::cpp_function(sisq::python::stop_library));
+  sisq::python::watch_interpreter(sisq::python::stop_library);
 }

@@ -1,11 +1,13 @@
 #include <sstream>
 
 #include "bindings.hpp"
+#include "buffers.hpp"
 #include "io/job_progress.hpp"
 #include "petsc/interruption.hpp"
 #include "runtime.hpp"
 #include "sisq/io/progress.hpp"
 #include "sisq/petsc/collective.hpp"
+#include "turns.hpp"
 
 namespace sisq::python {
 namespace {
@@ -16,15 +18,16 @@ constexpr double progress_delay = 2;
 /// Calls into Python from a computation. The first exception there ends it, and is raised afterwards.
 class Callbacks {
  public:
-  /// Returns whether an exception is pending.
+  /// Returns whether the computation should end.
   bool call(const std::function<void()>& python) {
-    const py::gil_scoped_acquire locked;
-    try {
-      if (!raised_) python();
-    } catch (const py::error_already_set&) {
-      raised_ = std::current_exception();
-    }
-    return raised_ != nullptr;
+    const bool was_called = call_back([&] {
+      try {
+        if (!raised_) python();
+      } catch (const py::error_already_set&) {
+        raised_ = std::current_exception();
+      }
+    });
+    return !was_called || raised_ != nullptr;
   }
 
   bool run_signal_handlers() {
@@ -42,19 +45,22 @@ class Callbacks {
 };
 
 void hold_graph(Request& request, const std::string& name, HeldGraph::Kind kind,
-                std::vector<std::string> labels, const Numbers<int>& sources, const Numbers<int>& targets,
-                const Numbers<double>& weights) {
-  HeldGraph graph{kind, std::move(labels), std::vector<Link>(sources.size())};
-  for (std::size_t i = 0; i < graph.links.size(); ++i)
-    graph.links[i] = {sources.at(i), targets.at(i), weights.at(i)};
+                std::vector<std::string> labels, const py::buffer& sources, const py::buffer& targets,
+                const py::buffer& weights) {
+  const auto from = entries_of<const int>(sources);
+  const auto to = entries_of<const int>(targets);
+  const auto strengths = entries_of<const double>(weights);
+  if (to.size() != from.size() || strengths.size() != from.size())
+    throw py::value_error("each link needs a source, a target and a weight");
+  HeldGraph graph{kind, std::move(labels), std::vector<Link>(from.size())};
+  for (std::size_t i = 0; i < graph.links.size(); ++i) graph.links[i] = {from[i], to[i], strengths[i]};
   request.call.inputs.graphs[name] = std::move(graph);
 }
 
-void hold_state(Request& request, const std::string& name, const Numbers<double>& values,
+void hold_state(Request& request, const std::string& name, const py::buffer& values,
                 std::vector<std::string> labels) {
   request.kept_alive.push_back(values);
-  request.call.inputs.states[name] = {{values.data(), static_cast<std::size_t>(values.size())},
-                                      std::move(labels)};
+  request.call.inputs.states[name] = {entries_of<const double>(values), std::move(labels)};
 }
 
 /// Ranks that each drew a random graph of their own would otherwise solve a mixture of them.
@@ -83,15 +89,6 @@ void require_same_on_all_ranks(const Program& program, const HostedCall& call) {
   }
 }
 
-py::array array_of(const StateVector& state) {
-  using Entries = std::shared_ptr<const void>;
-  const py::capsule owner(new Entries(state.entries),
-                          [](void* entries) { delete static_cast<Entries*>(entries); });
-  const py::dtype type =
-      state.precision == Precision::float32 ? py::dtype::of<float>() : py::dtype::of<double>();
-  return {type, {state.size}, state.entries.get(), owner};
-}
-
 py::tuple run(const Program& program, const Request& request, std::optional<MPI_Fint> communicator,
               const py::function& take_note, const py::function& show_line, bool rewrites_line) {
   HostedCall call = request.call;
@@ -106,7 +103,7 @@ py::tuple run(const Program& program, const Request& request, std::optional<MPI_
     if (rank_count(call.comm) == 1) interruption.emplace([&] { return callbacks.run_signal_handlers(); });
     if (rank_of(call.comm) == 0) {
       show_progress_by([&](const std::string& line) { callbacks.call([&] { show_line(line); }); },
-                       rewrites_line, progress_delay);
+                       rewrites_line, progress_delay, call.take_note);
     }
     answer = run_hosted(program, call);
     clear_progress_line();
@@ -115,11 +112,8 @@ py::tuple run(const Program& program, const Request& request, std::optional<MPI_
   });
   callbacks.raise_pending();
   py::list states;
-  for (std::size_t run = 0; answer.report && run < answer.report->runs.size(); ++run) {
-    py::list of_run;
-    for (const StateVector& state : answer.report->runs[run].states) of_run.append(array_of(state));
-    states.append(of_run);
-  }
+  for (std::size_t run = 0; answer.report && run < answer.report->runs.size(); ++run)
+    states.append(answer.report->runs[run].states);
   py::object failure = py::none();
   if (answer.failure) {
     const Error error = describe(answer.failure);

@@ -5,19 +5,17 @@
 
 #include <array>
 #include <cstdlib>
-#include <mutex>
 #include <string>
 #include <vector>
 
 #include "petsc/quiet_errors.hpp"
 #include "sisq/petsc/error.hpp"
 #include "sisq/petsc/session.hpp"
+#include "turns.hpp"
 
 namespace sisq::python {
 namespace {
 
-/// PETSc is not thread-safe. The garbage collector may come back here from a callback.
-std::recursive_mutex library_mutex;
 bool is_running = false;
 bool owns_petsc = false;
 /// The child of a fork must not end what its parent started.
@@ -82,12 +80,6 @@ void start_library() {
 
 }  // namespace
 
-void run_exclusively(const std::function<void()>& work) {
-  const pybind11::gil_scoped_release unlocked;
-  const std::scoped_lock lock(library_mutex);
-  work();
-}
-
 void run_in_library(const std::function<void()>& work) {
   run_exclusively([&] {
     start_library();
@@ -97,8 +89,7 @@ void run_in_library(const std::function<void()>& work) {
 }
 
 void stop_library() {
-  const std::unique_lock lock(library_mutex, std::try_to_lock);
-  if (!lock || !is_running || !owns_petsc || getpid() != starting_process || mpi_has_ended()) return;
+  if (!is_running || !owns_petsc || getpid() != starting_process || mpi_has_ended()) return;
   is_running = false;
   (void)SlepcFinalize();
 }

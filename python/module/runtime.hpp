@@ -12,10 +12,7 @@ namespace sisq::python {
 /// errors become Python's.
 void run_in_library(const std::function<void()>& work);
 
-/// The same, but PETSc need not run.
-void run_exclusively(const std::function<void()>& work);
-
-/// For the end of the interpreter.
+/// For the end of the interpreter, after all other work.
 void stop_library();
 
 }  // namespace sisq::python

@@ -7,6 +7,7 @@ import scipy.sparse
 from scipy.sparse.linalg import LinearOperator
 
 from . import _core
+from ._arrays import vector_of
 from ._keywords import Call, log_note, options_of
 from ._labels import StateIndex
 
@@ -27,7 +28,9 @@ class Generator(LinearOperator, StateIndex):  # type: ignore[misc]
     def _multiply(self, x: npt.NDArray[Any], transposed: bool) -> npt.NDArray[Any]:
         if np.iscomplexobj(x):
             return np.asarray(self._multiply(x.real, transposed) + 1j * self._multiply(x.imag, transposed))
-        return self._kernel.multiply(np.asarray(x).ravel(), transposed)
+        product = np.empty(self.shape[0])
+        self._kernel.multiply(vector_of(x), product, transposed)
+        return product
 
     def _matvec(self, x: npt.NDArray[Any]) -> npt.NDArray[Any]:
         return self._multiply(x, False)
@@ -37,7 +40,10 @@ class Generator(LinearOperator, StateIndex):  # type: ignore[misc]
 
     def tocsr(self) -> scipy.sparse.csr_matrix:
         """Q with its entries stored, about 12 (N + 1) bytes for each state."""
-        values, columns, starts = self._kernel.compressed_rows()
+        # NumPy's pages take no memory until they are written.
+        most = self._kernel.most_entries()
+        values, columns, starts = np.empty(most), np.empty(most, np.int64), np.empty(self.shape[0] + 1, np.int64)
+        self._kernel.compress_rows(values, columns, starts)
         matrix = scipy.sparse.csr_matrix((values[:starts[-1]], columns[:starts[-1]], starts), self.shape)
         matrix.eliminate_zeros()
         matrix.sort_indices()

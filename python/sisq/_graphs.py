@@ -2,13 +2,16 @@
 import csv
 import os
 import sys
-from typing import Any, Callable, Collection, Hashable, Sequence
+from typing import Any, Callable, Hashable, Iterable, Mapping, Optional, Sequence
 
 import numpy as np
 
 from . import _core
+from ._arrays import refuse_time, vector_of
 from ._errors import BadInput
 from ._labels import Labels
+from ._links import (Rows, are_sound_links, edge_view_kind, ends_with_keys, is_list_of_links, may_be_matrix,
+                     numeric_attributes, rows_of)
 
 DEFAULT_WEIGHT = "weight"
 AMBIGUOUS_ROWS = ("these rows may be links or an adjacency matrix; give links as tuples or under named columns, "
@@ -37,9 +40,19 @@ def with_index_as_columns(table: Any) -> Any:
     return table.reset_index(named) if named else table
 
 
-def is_list_of_links(value: object) -> bool:
-    return (isinstance(value, Collection) and not isinstance(value, np.ndarray) and len(value) > 0
-            and all(isinstance(row, tuple) for row in value))
+def columns_by_row(table: Any) -> Optional[list[int]]:
+    """If the table is a matrix, the place of each row's column. read_csv() leaves the numbers in a header as text."""
+    def meaning(label: Hashable) -> Hashable:
+        try:
+            return float(label) if isinstance(label, str) else label
+        except ValueError:
+            return label
+
+    for headings in (list(table.columns), [meaning(label) for label in table.columns]):
+        places = {label: place for place, label in enumerate(headings)}
+        if 0 < len(table) == table.shape[1] == len(places) and set(table.index) == set(places):
+            return [places[label] for label in table.index]
+    return None
 
 
 def refuse_if_also_links(array: Any) -> None:
@@ -74,10 +87,8 @@ class GraphSource:
         elif hasattr(graph, "tocoo"):
             self._enter_sparse(graph, name)
         elif is_list_of_links(graph):
-            if isinstance(graph, dict):
-                graph = [(*ends, weight) for ends, weight in graph.items()]
-            self._enter_pairs(list(graph), name)
-        elif isinstance(graph, (np.ndarray, list)):
+            self._enter_tuples(graph, name)
+        elif isinstance(graph, (np.ndarray, list, tuple)):
             self._enter_array(graph, name)
         else:
             raise BadInput(f"a {type(graph).__name__} is no graph; give one of NetworkX, a matrix, a pandas table of "
@@ -88,65 +99,108 @@ class GraphSource:
         places = {node: place for place, node in enumerate(nodes)}
         weights = []
         for source, target, weight in links:
+            refuse_time("a weight", weight)
             try:
                 weights.append(float(weight))
             except (TypeError, ValueError):
                 raise BadInput(f"the weight of {source!r}, {target!r} is {weight!r}, which is not a number; "
                                "weight=None passes over it") from None
-        self._request.hold_graph(name, kind, [self.labels.add(node) for node in nodes],
-                                 [places[link[0]] for link in links], [places[link[1]] for link in links], weights)
+        self._hold_links(name, kind, nodes, [places[link[0]] for link in links], [places[link[1]] for link in links],
+                         weights)
+
+    def _hold_links(self, name: str, kind: _core.GraphKind, nodes: Iterable[Hashable], sources: Any, targets: Any,
+                    weights: Any) -> None:
+        self._request.hold_graph(name, kind, [self.labels.add(node) for node in nodes], vector_of(sources, np.intc),
+                                 vector_of(targets, np.intc), vector_of(weights))
+
+    def _weights_in(self, attributes: Sequence[Mapping[Hashable, Any]]) -> list[Any]:
+        """Of edges with these attributes."""
+        weights = [None if self._weight is None else of_edge.get(self._weight) for of_edge in attributes]
+        weighted = sum(weight is not None for weight in weights)
+        if weights and not weighted and self._weight is not None:
+            if self._is_weight_named:
+                raise BadInput(f"no edge has an attribute called {self._weight!r}")
+            if others := numeric_attributes(attributes):
+                self._take_note(f"every edge counts as 1, although they have {', '.join(map(repr, others))}; "
+                                f"weight={others[0]!r} takes that as the weight, and weight=None silences this")
+        if not self._is_weight_named and any(weight not in (None, 1) for weight in weights):
+            self._take_note(f"the attribute {self._weight!r} is the weight; weight=None drops it")
+        if 0 < weighted < len(weights):
+            self._take_note(f"edges without a weight, which count as 1: {len(weights) - weighted}")
+        return [1 if weight is None else weight for weight in weights]
+
+    def _add_up_parallel_edges(self) -> None:
+        """As NetworkX's own adjacency matrix does."""
+        if self._keywords.get("repeats") is None:
+            self._keywords["repeats"] = "sum"
 
     def _enter_networkx(self, graph: Any, name: str) -> None:
-        links = list(graph.edges(data=self._weight)) if self._weight is not None else []
-        weighted = sum(weight is not None for _, _, weight in links)
-        if links and not weighted and self._is_weight_named:
-            raise BadInput(f"no edge has an attribute called {self._weight!r}")
-        if weighted and not self._is_weight_named and any(weight not in (None, 1) for _, _, weight in links):
-            self._take_note(f"the attribute {self._weight!r} is the weight; weight=None drops it")
-        if 0 < weighted < len(links):
-            self._take_note(f"edges without a weight, which count as 1: {len(links) - weighted}")
-        if graph.is_multigraph() and self._keywords.get("repeats") is None:
-            # As in NetworkX's own adjacency matrix.
-            self._keywords["repeats"] = "sum"
-        links = [(a, b, 1 if weight is None else weight) for a, b, weight in links] or [
-            (a, b, 1) for a, b in graph.edges()]
+        edges = list(graph.edges(data=True))
+        weights = self._weights_in([attributes for _, _, attributes in edges])
+        links = [(a, b, weight) for (a, b, _), weight in zip(edges, weights)]
+        if graph.is_multigraph():
+            self._add_up_parallel_edges()
         kind = _core.GraphKind.directed if graph.is_directed() else _core.GraphKind.undirected
         self._hold(name, kind, list(graph), links)
 
-    def _enter_pairs(self, rows: list[tuple[Any, ...]], name: str) -> None:
+    def _enter_tuples(self, tuples: Any, name: str) -> None:
+        rows, view = rows_of(tuples), edge_view_kind(tuples)
+        if "Multi" in view:
+            self._add_up_parallel_edges()
+        if view.startswith(("In", "Out")) and self._keywords.get("directed") is None:
+            self._take_note("these edges are taken without their direction; give the graph itself, or directed=True")
+        if isinstance(tuples, (list, tuple)) and may_be_matrix(rows):
+            if not are_sound_links(rows, bool(self._keywords.get("directed"))):
+                self._take_note("the tuples are taken as the rows of an adjacency matrix")
+                return self._enter_array(rows, name)
+            self._take_note("the tuples are taken as links; give an adjacency matrix as an array")
+        if not view and self._weight is not None and ends_with_keys(rows):
+            raise BadInput("the third entries look like the keys of a multigraph's edges, and not like weights; "
+                           "give the graph itself")
+        self._enter_pairs(rows, name)
+
+    def _enter_pairs(self, rows: Rows, name: str) -> None:
         if any(len(row) not in (2, 3) for row in rows):
             raise BadInput("each link of a list is (source, target) or (source, target, weight)")
         nodes = list(dict.fromkeys(end for row in rows for end in row[:2]))
-        links = []
-        for source, target, weight in ((*row, 1)[:3] for row in rows):
-            # NetworkX lists the attributes of an edge there.
-            weight = weight.get(self._weight, 1) if isinstance(weight, dict) else weight
-            links.append((source, target, 1 if self._weight is None else weight))
+        weights = [1 if len(row) == 2 or self._weight is None else row[2] for row in rows]
+        # NetworkX lists the attributes of an edge there.
+        places = [place for place, weight in enumerate(weights) if isinstance(weight, dict)]
+        for place, weight in zip(places, self._weights_in([weights[place] for place in places])):
+            weights[place] = weight
+        links = [(row[0], row[1], weight) for row, weight in zip(rows, weights)]
         self._hold(name, _core.GraphKind.pairs, nodes, links)
 
     def _enter_table(self, table: Any, name: str) -> None:
-        if len(table) > 0 and table.shape[0] == table.shape[1] and set(table.index) == set(table.columns):
-            if is_instance(table.index, "pandas", "RangeIndex") and len(table) in (2, 3):
+        if (order := columns_by_row(table)) is not None:
+            matrix = table.iloc[:, order].to_numpy()
+            may_be_links = is_instance(table.index, "pandas", "RangeIndex") and len(table) in (2, 3)
+            if may_be_links and set(table.index) == set(table.columns):
                 raise BadInput(AMBIGUOUS_ROWS)
-            return self._enter_array(table[table.index].to_numpy(), name, list(table.index))
+            if not (may_be_links and np.any(np.diag(matrix))):
+                return self._enter_array(matrix, name, list(table.index))
         # Which columns are the ends is for the library to find, so every cell may be a label.
         table = with_index_as_columns(table).infer_objects()
         for column in table.columns:
-            if table[column].dtype == object or table[column].dtype.name == "category":
-                table[column] = table[column].map(self.labels.add, na_action="ignore").astype(object)
+            if table[column].dtype.kind in "OSU":
+                table[column] = table[column].astype(object).map(self.labels.add, na_action="ignore").astype(object)
         has_names = all(isinstance(column, str) for column in table.columns)
         self._keywords.setdefault("header", has_names)
         self._request.hold_text(name, text_of_table(table, has_names))
 
     def _enter_sparse(self, matrix: Any, name: str) -> None:
         entries = matrix.tocoo(copy=True)
+        refuse_time("a matrix", entries.data)
         entries.sum_duplicates()
         self._hold_matrix(name, entries.shape, entries.row, entries.col, entries.data)
 
     def _enter_array(self, matrix: Any, name: str, nodes: Sequence[Hashable] = ()) -> None:
         try:
             array = np.asarray(matrix.filled(0) if is_instance(matrix, "numpy.ma", "MaskedArray") else matrix)
+            refuse_time("a matrix", array)
             array = array if array.dtype.kind == "c" else array.astype(float)
+        except BadInput:
+            raise
         except (TypeError, ValueError):
             raise BadInput("a matrix must hold numbers, in rows of one length") from None
         refuse_if_also_links(array)
@@ -158,5 +212,4 @@ class GraphSource:
         if len(shape) != 2 or shape[0] != shape[1] or values.dtype.kind == "c":
             raise BadInput(f"an adjacency matrix is square and real, and this one is {shape} of {values.dtype}; "
                            "give links as a list of tuples or a pandas table")
-        labels = [self.labels.add(node) for node in nodes or range(shape[0])]
-        self._request.hold_graph(name, _core.GraphKind.matrix, labels, rows, columns, values)
+        self._hold_links(name, _core.GraphKind.matrix, nodes or range(shape[0]), rows, columns, values)

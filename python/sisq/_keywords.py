@@ -1,6 +1,5 @@
 """Turns the keywords of a call into the options and the inputs of a driver."""
 import csv
-import datetime
 import io
 import logging
 import numbers
@@ -10,6 +9,7 @@ from typing import Any, Iterable, Mapping, NamedTuple, Sized
 import numpy as np
 
 from . import _core
+from ._arrays import refuse_time, vector_of
 from ._errors import BadInput, in_python_words
 from ._graphs import GraphSource, is_instance, is_path, text_of_table, with_index_as_columns
 from ._results import Result, Results
@@ -55,6 +55,7 @@ def is_mapping(value: object) -> bool:
 
 def text_of_value(name: str, value: Any) -> str:
     """Numbers keep all their digits."""
+    refuse_time(name, value)
     if isinstance(value, (np.ndarray, np.generic)) and value.ndim == 0:
         value = value.item()
     if is_path(value):
@@ -63,8 +64,6 @@ def text_of_value(name: str, value: Any) -> str:
         return str(value).lower()
     if isinstance(value, numbers.Real):
         return str(value) if isinstance(value, numbers.Integral) else repr(float(value))
-    if isinstance(value, (datetime.date, datetime.timedelta)):
-        raise BadInput(f"{name} takes times as numbers, in the unit of the rates, such as (t - t0) / Timedelta('1D')")
     if not is_several(value) or isinstance(value, Mapping):
         raise BadInput(f"{name} cannot be a {type(value).__name__}")
     return ",".join(text_of_value(name, item) for item in value)
@@ -156,7 +155,7 @@ class Call:
             raise BadInput("start_state is a file, a result, or a vector of 2^N probabilities") from None
         if state.ndim != 1:
             raise BadInput("start_state is one vector of 2^N probabilities, such as result.state[-1]")
-        self.request.hold_state("<start_state>", state, labels)
+        self.request.hold_state("<start_state>", vector_of(state), labels)
         return "<start_state>"
 
     def _hold_table(self, name: str, table: Any) -> str:

@@ -5,7 +5,10 @@ import sys
 import textwrap
 from typing import Any, Callable, Mapping, Optional, Union
 
+import numpy as np
+
 from . import _core
+from ._arrays import check_exchange
 from ._errors import OPTION_VALUES, BadInput, Error, error_of, in_python_words
 from ._keywords import LOGGER, Call, Option, is_several, log_note, options_of
 from ._results import Result, Results
@@ -53,7 +56,8 @@ def run(program: _core.Program, options: Mapping[str, Option], graph: object,
     progress = ProgressLine()
     text, states, failure = program.run(call.request, comm, lambda note: log_note(note.decode(errors="replace")),
                                         progress, progress.is_live)
-    results = Results(json.loads(text), call.labels, states) if text else None
+    arrays = [[np.asarray(state) for state in of_run] for of_run in states]
+    results = Results(json.loads(text), call.labels, arrays) if text else None
     if failure is not None or results is None:
         error = error_of(*failure) if failure else Error("the driver gave no result")
         if isinstance(error, Error):
@@ -94,6 +98,7 @@ def function_of(program: _core.Program) -> Function:
     return function
 
 
+check_exchange(_core.sample_state)
 OPTIONS = {program.name: options_of(program) for program in _core.programs}
 for known in (option for options in OPTIONS.values() for option in options.values()):
     OPTION_VALUES.setdefault(known.name, set()).update(known.choices if known.value else [""])

@@ -11,8 +11,9 @@
 namespace sisq {
 
 /// Like show_progress(), for a host that prints each line itself. If each `rewrites` the last, they come more
-/// often, and an empty one wipes it.
-void show_progress_by(std::function<void(const std::string&)> print, bool rewrites, double delay);
+/// often, and an empty one wipes it. `warn` takes the early warnings.
+void show_progress_by(std::function<void(const std::string&)> print, bool rewrites, double delay,
+                      std::function<void(const std::string&)> warn = nullptr);
 
 /// Makes the tasks that follow report as a part of a job, of whose `count` runs `done` are finished. The
 /// clock of the job starts at the first call.
@@ -30,6 +31,9 @@ class OpenEndedTask {
  private:
   Progress progress_;
 };
+
+/// Says at once, where progress is shown, what a user would otherwise learn only after a long wait.
+void warn_early(const std::string& warning);
 
 /// Wipes the line of progress from a terminal. Call it before printing anything else there.
 void clear_progress_line();

@@ -33,6 +33,7 @@ struct JobClock {
 
 /// An empty line wipes the last one.
 std::function<void(const std::string&)> print_line;
+std::function<void(const std::string&)> print_warning;
 double progress_delay = 0;
 bool is_on_terminal = false;
 std::atomic<bool> line_is_shown = false;
@@ -75,14 +76,19 @@ void show_progress(std::ostream* stream, double delay) {
       [=](const std::string& line) {
         *stream << (rewrites ? concat(wipe_line, line) : line + '\n') << std::flush;
       },
-      rewrites, delay);
+      rewrites, delay,
+      [=](const std::string& warning) { *stream << "note: " + warning + '\n'
+                                                << std::flush; });
 }
 
-void show_progress_by(std::function<void(const std::string&)> print, bool rewrites, double delay) {
+void show_progress_by(std::function<void(const std::string&)> print, bool rewrites, double delay,
+                      std::function<void(const std::string&)> warn) {
+  print_warning = std::move(warn);
   print_line = std::move(print);
   progress_delay = delay;
   is_on_terminal = rewrites;
   job_clock.reset();
+  outermost_open_task = nullptr;
 }
 
 void report_runs_done(std::size_t done, std::size_t count) {
@@ -95,6 +101,11 @@ void report_runs_done(std::size_t done, std::size_t count) {
 
 void clear_progress_line() {
   if (line_is_shown.exchange(false)) print_line("");
+}
+
+void warn_early(const std::string& warning) {
+  clear_progress_line();
+  if (print_warning) print_warning(warning);
 }
 
 OpenEndedTask::OpenEndedTask(std::string task) : progress_(std::move(task)) {

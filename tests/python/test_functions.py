@@ -150,7 +150,9 @@ def test_the_generator_serves_scipy():
     vector = np.random.default_rng(1).normal(size=128) * (1 + 2j)
     np.testing.assert_allclose(operator @ vector, exact @ vector, atol=1e-12)
     np.testing.assert_allclose(operator.T @ vector, exact.T @ vector, atol=1e-12)
-    slowest = scipy.sparse.linalg.eigs(operator, 2, which="LR", return_eigenvectors=False).real.min()
+    # ARPACK may miss an eigenvalue of exactly 0, so the spectrum is moved by 1.
+    moved = operator + scipy.sparse.linalg.aslinearoperator(scipy.sparse.identity(128))
+    slowest = scipy.sparse.linalg.eigs(moved, 2, which="LR", return_eigenvectors=False).real.min() - 1
     assert -slowest == pytest.approx(sisq.spectrum(weights, beta=0.4, delta=2).decay_rate)
 
 

@@ -103,3 +103,30 @@ except sisq.BadInput as error:
     print('passed')
 """, ranks)
     assert len(re.findall("passed", printed)) == ranks
+
+
+BUSY_THREAD = """
+import threading, time, sisq
+threading.Thread(target=lambda: {}, daemon=True).start()
+time.sleep(0.5)
+"""
+
+
+@pytest.mark.parametrize("name", LONG_CALLS)
+def test_a_fork_and_the_end_need_not_wait_for_another_threads_call(script, name):
+    assert script(BUSY_THREAD.format(LONG_CALLS[name]) + """
+import multiprocessing
+def life(delta):
+    return sisq.survival('path:1', beta=1, delta=delta).mean
+with multiprocessing.get_context('fork').Pool(2) as pool:
+    print(pool.map(life, (1, 2)))
+threading.Thread(target=life, args=[1], daemon=True).start()
+""") == "[1.0, 0.5]\n"
+
+
+def test_the_module_reads_none_of_numpys_structures(script):
+    # Their layout differs between NumPy 1 and 2, and all access to them begins with this table.
+    assert script("""
+import sisq
+print(b'_ARRAY_API' in open(sisq._core.__file__, 'rb').read())
+""") == "False\n"
