@@ -1,6 +1,7 @@
 #include "sisq/cli/simulation.hpp"
 #include "sisq/io/atomic_file.hpp"
 #include "sisq/petsc/collective.hpp"
+#include "sisq/theory/ascending_order.hpp"
 
 namespace sisq {
 
@@ -23,13 +24,33 @@ Record with_samples(const Run& run, const SimulationQuestion& question,
   return record_of(result);
 }
 
+/// The library gives a course by ascending time. A report has the rows in the order of -times, as that of
+/// every other driver does.
+SimulatedCourse in_order_of(const std::vector<double>& times, SimulatedCourse result) {
+  const std::vector<std::size_t> places = ascending_order(times);
+  const auto reorder = [&](auto& rows) {
+    auto ascending = rows;
+    for (std::size_t j = 0; j < rows.size(); ++j) rows[places[j]] = std::move(ascending[j]);
+  };
+  Course& course = result.course;
+  for (Series* series : {&course.prevalence, &course.conditional_prevalence, &course.extinction_probability,
+                         &course.extinction_density, &course.survival_probability})
+    reorder(*series);
+  reorder(course.node_probability);
+  reorder(course.count_distribution);
+  reorder(course.joint);
+  reorder(result.times);
+  return result;
+}
+
 Record record_of_measure(const Run& run, const SimulationQuestion& question) {
   const SimulationSettings& settings = question.settings;
   const SpreadingOptions& spreading = question.spreading;
   switch (question.measure) {
     case Measure::prevalence:
-      return record_of(simulate_prevalence(run.comm, run.model, run.start, spreading.times, settings,
-                                           spreading.stability_bound));
+      return record_of(
+          in_order_of(spreading.times, simulate_prevalence(run.comm, run.model, run.start, spreading.times,
+                                                           settings, spreading.stability_bound)));
     case Measure::survival:
       if (question.is_rare)
         return record_of(simulate_rare_survival(run.comm, run.model, run.start, settings));

@@ -2,6 +2,7 @@
 #include "analysis/simulation/simulation_info.hpp"
 #include "analysis/stability_note.hpp"
 #include "analysis/susceptible_part.hpp"
+#include "io/job_progress.hpp"
 #include "petsc/log.hpp"
 #include "sisq/solve/propagate.hpp"
 
@@ -26,6 +27,13 @@ constexpr int most_pilot_rounds = 16;
 /// The spread of fewer runs says little of their error: it is 0 if they happen to agree.
 constexpr double enough_survivors = 30;
 
+/// The first runs of a survival time show whether most will be censored. If all of this many are, so are over
+/// 90% of the others, with a confidence of 95%. They are at most a share of all runs, and are not needed
+/// where the cap holds all runs to a few seconds.
+constexpr std::int64_t most_scouting_runs = 32;
+constexpr std::int64_t runs_per_scouting_run = 10;
+constexpr double events_worth_scouting = 1e8;
+
 void note_few_survivors(const Course& course, std::int64_t runs, Notes& notes) {
   double fewest = INFINITY;
   for (const Measured share : course.survival_probability)
@@ -46,6 +54,42 @@ SimulatedTime time_from(MPI_Comm comm, const Ensemble& ensemble, const Stopwatch
                        std::move(statistics)};
   note_censoring(ensemble, result.info);
   return result;
+}
+
+SimulatedTime survival_of(MPI_Comm comm, Ensemble& ensemble, const Stopwatch& watch,
+                          const std::vector<double>& times) {
+  return time_from(comm, ensemble, watch, measure_passages(ensemble, [](Index /*run*/) { return 0; }), times);
+}
+
+/// Makes the first runs of the `ensemble`, and warns if the cap on the events ends most of them. Returns them
+/// if it ends all, and the user has asked for nothing that further runs would tell.
+std::optional<SimulatedTime> scout_survival(MPI_Comm comm, const Ensemble& ensemble, const Start& start,
+                                            const std::vector<double>& times) {
+  const Stopwatch watch;
+  const SimulationSettings& asked = ensemble.settings();
+  SimulationSettings first = asked;
+  first.runs = std::min(most_scouting_runs, ensemble.runs() / runs_per_scouting_run);
+  first.max_events = ensemble.max_events();
+  const double events = static_cast<double>(ensemble.runs()) * static_cast<double>(ensemble.max_events());
+  if (first.runs == 0 || events < events_worth_scouting) return {};
+  Ensemble scouts(comm, ensemble.model(), start, first, default_runs);
+  SimulatedTime result = survival_of(comm, scouts, watch, {});
+  const auto capped = std::ranges::count_if(result.samples, [&](TimeSample sample) {
+    const auto [time, is_censored] = sample;
+    return is_censored && time < asked.max_time;
+  });
+  if (capped == scouts.runs() && !asked.runs && !asked.max_events && times.empty()) {
+    result.info.notes.push_back(concat("the other ", ensemble.runs() - capped,
+                                       " runs were not made, as nearly all would be censored too; -runs ",
+                                       ensemble.runs(), " makes them"));
+    return result;
+  }
+  if (2 * capped > scouts.runs()) {
+    warn_early(concat(capped, " of the first ", scouts.runs(), " runs were censored by -max_events ",
+                      ensemble.max_events(),
+                      ", so there will be no mean; -rare reaches long survival times"));
+  }
+  return {};
 }
 
 /// Raises the horizon and the runs until the curve shows its stability time.
@@ -178,7 +222,8 @@ SimulatedTime simulate_survival(MPI_Comm comm, const Model& model, const Start& 
   if (!times.empty()) check_times(times);
   require_survival_time(model);
   Ensemble ensemble(comm, model, start, settings, default_runs);
-  return time_from(comm, ensemble, watch, measure_passages(ensemble, [](Index /*run*/) { return 0; }), times);
+  if (std::optional<SimulatedTime> censored = scout_survival(comm, ensemble, start, times)) return *censored;
+  return survival_of(comm, ensemble, watch, times);
 }
 
 SimulatedTime simulate_spreading(MPI_Comm comm, const Model& model, const Start& start,

@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "io/job_progress.hpp"
+#include "simulate/rare/traps.hpp"
 #include "sisq/petsc/collective.hpp"
 #include "sisq/petsc/memory.hpp"
 
@@ -48,6 +49,14 @@ constexpr double most_copies = 1024;
 
 /// With fewer ensembles in effect, by Kish's formula, than this share of them, their spread says too little.
 constexpr double least_effective_share = 0.7;
+
+/// A flux that is not steady after this share of the work is tested for traps, and again whenever the work
+/// has grown by the factor. Each test takes about a hundredth of it.
+constexpr double work_before_test_for_traps = 0.005;
+constexpr double growth_between_tests_for_traps = 5;
+/// The flux is steady after a few lifetimes of a trap, so one that outlasts this share of the time in reach
+/// rules that out.
+constexpr double longest_trap = 0.5;
 
 struct Epoch {
   int steps;
@@ -101,6 +110,16 @@ double room_for_copies(MPI_Comm comm, const Ensemble& ensemble, const Extinction
   return std::min(usable / for_one, most_copies);
 }
 
+void refuse_traps(Ensemble& ensemble, const std::vector<WeightedEnsemble>& ensembles,
+                  const WeightedEnsemble::Rules& rules, double time_in_reach, const std::string& limits) {
+  if (!hold_traps(ensemble, ensembles, rules, longest_trap * time_in_reach)) return;
+  throw NotConverged(
+      "part of the graph stays infected while another stays healthy, as weakly linked communities do, for "
+      "longer than the weighted ensembles can follow: ",
+      limits, " takes them to about t = ", format_number(time_in_reach, 2),
+      ". Study the communities one by one, or use an exact solver, which takes them as they are");
+}
+
 }  // namespace
 
 Series SteadyFlux::estimate(
@@ -135,6 +154,9 @@ SteadyFlux find_steady_flux(MPI_Comm comm, Ensemble& ensemble, const WeightedEns
   const double cap = settings.max_events ? static_cast<double>(*settings.max_events)
                                          : std::max(least_default_work,
                                                     default_work_per_node * ensemble.model().node_count());
+  const std::string limits =
+      concat("-max_events ", format_number(cap, 3), std::isinf(settings.max_time) ? "" : " or -max_time");
+  double work_at_next_test = work_before_test_for_traps * cap;
   std::vector<WeightedEnsemble> ensembles;
   ensembles.reserve(count);
   for (Index run = 0; run < ensemble.runs(); ++run) ensembles.emplace_back(rules, ensemble.stream(run, 1));
@@ -163,6 +185,11 @@ SteadyFlux find_steady_flux(MPI_Comm comm, Ensemble& ensemble, const WeightedEns
     for (std::size_t run = 0; run < count; ++run)
       work += epoch.sums[run * epoch.sums.size() / count + WeightedEnsemble::work];
     result.horizon = (steps += more) * result.step;
+    if (work > work_at_next_test && !is_steady && times_at_goal == 0) {
+      refuse_traps(ensemble, ensembles, rules, std::min(result.horizon * cap / work, settings.max_time),
+                   limits);
+      work_at_next_test = growth_between_tests_for_traps * work;
+    }
     if (epochs.size() <= control_epochs + averaged_epochs) continue;
     epochs.pop_front();
     result.of_ensemble = means_over(epochs, control_epochs, epochs.size(), count);
@@ -177,8 +204,6 @@ SteadyFlux find_steady_flux(MPI_Comm comm, Ensemble& ensemble, const WeightedEns
         flux_of(means_over(epochs, epochs.size() - 1, epochs.size(), count)).standard_error > noise_of_bursts)
       copies = std::min(copies * growth_of_copies, room);
   }
-  const std::string limits =
-      concat("-max_events ", format_number(cap, 3), std::isinf(settings.max_time) ? "" : " or -max_time");
   if (!is_steady && times_at_goal == 0) {
     throw NotConverged("the flux of the weighted ensembles ",
                        !(flux.value > 0)                            ? "has not reached extinction"

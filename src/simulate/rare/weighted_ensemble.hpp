@@ -45,13 +45,16 @@ class WeightedEnsemble {
   /// but the work are means over the steps.
   std::vector<double> advance(Ensemble& ensemble, Index run, int steps, int copies_per_bin);
 
- private:
   struct Copy {
     std::shared_ptr<const Epidemic::Paused> state;  ///< The copies of a split share it.
     double weight;
     double coordinate;
   };
 
+  /// By ascending coordinate.
+  std::span<const Copy> copies() const { return copies_; }
+
+ private:
   /// Returns the weight that has died.
   double step_all(Ensemble& ensemble, Epidemic& epidemic, std::vector<double>& sums);
   void resample(int copies_per_bin);
