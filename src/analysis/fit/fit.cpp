@@ -1,9 +1,8 @@
 #include "sisq/analysis/fit.hpp"
 
-#include <numbers>
 #include <numeric>
 
-#include "analysis/fit/maximum.hpp"
+#include "analysis/fit/likelihood_peak.hpp"
 #include "analysis/susceptible_part.hpp"
 #include "generator/sibling.hpp"
 #include "petsc/log.hpp"
@@ -17,23 +16,6 @@ constexpr double most_states_for_each_rank = 1 << 20;
 
 /// Differences of the likelihood need all its digits.
 constexpr double tolerance_while_fitting = 1e-15;
-
-/// The search moves each rate by at most this factor at a time, as a pass costs more at a high rate, and it
-/// ends after so many moves.
-constexpr double search_reach = std::numbers::ln10;
-constexpr int most_searches = 6;
-
-/// The fit is done this near the peak, in standard errors.
-constexpr double distance_of_a_fit = 1e-3;
-
-/// With a larger standard error of its logarithm, a rate may be 0. With one above the second number, the
-/// observations say nothing about it.
-constexpr double error_near_zero = 3;
-constexpr double error_of_ignorance = 30;
-
-double Rates::*member_of(FittedRate rate) {
-  return std::array{&Rates::beta, &Rates::delta, &Rates::epsilon}.at(static_cast<int>(rate));
-}
 
 std::string place_of(const Observation& observation) {
   return concat(observation.place, "the observation at t = ", format_number(observation.time, 12));
@@ -67,7 +49,7 @@ std::vector<SeenBits> bits_of(const std::vector<Observation>& observations, cons
 void check_fitted_rates(const Model& model, const std::vector<FittedRate>& rates) {
   for (const FittedRate rate : rates) {
     if (std::ranges::count(rates, rate) > 1) throw BadInput("-fit names ", name_of(rate), " twice");
-    const double guess = model.rates().*member_of(rate);
+    const double guess = value_of(rate, model);
     if (!(guess > 0))
       throw BadInput("the first guess of a fitted rate must be positive; give -", name_of(rate));
     const std::vector<double>& of_nodes =
@@ -77,71 +59,28 @@ void check_fitted_rates(const Model& model, const std::vector<FittedRate>& rates
   }
 }
 
-Model with_rate(const Model& model, FittedRate rate, double value) {
-  Rates rates = model.rates();
-  rates.*member_of(rate) = value;
-  if (rate != FittedRate::beta) (rate == FittedRate::delta ? rates.node_delta : rates.node_epsilon).clear();
-  return {model.graph(), std::move(rates), model.variant()};
-}
-
-/// Moves `model` to the peak of the likelihood.
-std::vector<FitResult::Estimate> maximise(Model& model, const std::vector<FittedRate>& fitted,
-                                          const std::function<double(const Model&)>& log_likelihood,
-                                          Notes& notes) {
-  std::vector<FittedRate> open = fitted;
-  const auto model_at = [&](const std::vector<double>& log_rates) {
-    Model trial = model;
-    for (std::size_t i = 0; i < open.size(); ++i) trial = with_rate(trial, open[i], std::exp(log_rates[i]));
-    return trial;
-  };
-  std::map<FittedRate, double> relative_errors;
-  for (int search = 0; !open.empty(); ++search) {
-    std::vector<double> guess(open.size());
-    std::ranges::transform(open, guess.begin(),
-                           [&](FittedRate rate) { return std::log(model.rates().*member_of(rate)); });
-    const LocalMaximum maximum = maximise_near(
-        [&](const std::vector<double>& x) { return log_likelihood(model_at(x)); }, guess, search_reach);
-    model = model_at(maximum.log_rates);
-    const bool is_at_peak = maximum.distance <= distance_of_a_fit;
-    const std::size_t vaguest =
-        std::ranges::max_element(maximum.standard_errors) - maximum.standard_errors.begin();
-    if (!is_at_peak || maximum.standard_errors[vaguest] > error_near_zero) {
-      // An edge is the maximum only where the search was heading for it, and the likelihood falls away from
-      // it.
-      const double here = log_likelihood(model);
-      const auto edge = std::ranges::find_if(open, [&](FittedRate rate) {
-        const double value = model.rates().*member_of(rate);
-        const double at_zero = log_likelihood(with_rate(model, rate, 0));
-        return at_zero > here && at_zero > log_likelihood(with_rate(model, rate, value * distance_of_a_fit));
-      });
-      if (edge != open.end()) {
-        model = with_rate(model, *edge, 0);
-        notes.push_back(concat("the likelihood is greatest at ", name_of(*edge),
-                               " = 0, where there is no standard error"));
-        open.erase(edge);
-        continue;
+Pace pace_of(const std::vector<Observation>& observations) {
+  Pace pace;
+  double changes = 0;
+  double watched = 0;
+  for (std::size_t node = 0; node < observations.front().of_node.size(); ++node) {
+    const Observation* last = nullptr;
+    for (const Observation& observation : observations) {
+      if (observation.of_node[node] == Observation::Status::unknown) continue;
+      if (last != nullptr) {
+        changes += observation.of_node[node] != last->of_node[node] ? 1 : 0;
+        watched += observation.time - last->time;
       }
-    }
-    if (is_at_peak && maximum.standard_errors[vaguest] <= error_of_ignorance) {
-      for (std::size_t i = 0; i < open.size(); ++i) relative_errors[open[i]] = maximum.standard_errors[i];
-      break;
-    }
-    if (is_at_peak || search + 1 >= most_searches || maximum.log_rates == guess) {
-      std::vector<std::string> reached(open.size());
-      std::ranges::transform(open, reached.begin(), [&](FittedRate rate) {
-        return concat(name_of(rate), " = ", format_number(model.rates().*member_of(rate), 3));
-      });
-      throw NotConverged(
-          "the likelihood has no clear peak, and the search ended at ", join(reached, ", "),
-          "; the observations may not determine these rates. Fit fewer, or start from another guess");
+      last = &observation;
     }
   }
-  std::vector<FitResult::Estimate> estimates;
-  for (const FittedRate rate : fitted) {
-    const double value = model.rates().*member_of(rate);
-    estimates.push_back({rate, value, relative_errors.contains(rate) ? value * relative_errors[rate] : NAN});
+  double time = 0;
+  for (const Observation& observation : observations) {
+    if (observation.time > time) pace.shortest_gap = std::min(pace.shortest_gap, observation.time - time);
+    time = observation.time;
   }
-  return estimates;
+  if (time > 0) pace.change_rate = watched > 0 ? std::max(changes, 1.0) / watched : 1 / time;
+  return pace;
 }
 
 double sum_of(const Likelihood& likelihood) {
@@ -194,21 +133,26 @@ FitResult fit(MPI_Comm comm, const Model& model, const std::vector<Observation>&
     applies += generator->applies();
     return likelihood;
   };
-  Likelihood likelihood = likelihood_under(part.model, settings.tolerance);
+  FitResult result;
+  Notes notes;
+  Model best = part.model;
+  if (!options.rates.empty()) {
+    const auto log_likelihood = [&](const Model& trial) {
+      return sum_of(likelihood_under(trial, tolerance_while_fitting));
+    };
+    if (std::optional<LikelihoodPeak> peak =
+            find_likelihood_peak(best, options.rates, log_likelihood, pace_of(observations))) {
+      best = std::move(peak->model);
+      result.estimates = std::move(peak->estimates);
+      notes = std::move(peak->notes);
+    }
+  }
+  const Likelihood likelihood = likelihood_under(best, settings.tolerance);
   const std::vector<double>& terms = likelihood.log_probabilities;
   if (const auto impossible = std::ranges::find(terms, -INFINITY); impossible != terms.end()) {
     throw BadInput(place_of(observations[impossible - terms.begin()]),
                    " is impossible after those before it, or less likely than 1e-250",
                    model.has_self_infection() ? "" : "; an infection from outside the graph needs -epsilon");
-  }
-  FitResult result;
-  Notes notes;
-  if (!options.rates.empty()) {
-    Model best = part.model;
-    result.estimates = maximise(
-        best, options.rates,
-        [&](const Model& trial) { return sum_of(likelihood_under(trial, tolerance_while_fitting)); }, notes);
-    likelihood = likelihood_under(best, settings.tolerance);
   }
   result.log_likelihood = sum_of(likelihood);
   const double error = likelihood.error / std::max(-result.log_likelihood, 1.0);

@@ -148,7 +148,8 @@ LocalMaximum maximise_near(const LogLikelihood& function, const std::vector<doub
   check(TaoSetVariableBounds(tao, vector_of(guess, -reach), vector_of(guess, reach)));
   check(TaoSolve(tao));
 
-  LocalMaximum maximum{entries_of(x), std::vector<double>(size, INFINITY), INFINITY};
+  LocalMaximum maximum{entries_of(x), -misfit.value(entries_of(x)), std::vector<double>(size, INFINITY),
+                       INFINITY};
   const std::vector<double> gradient = misfit.gradient(maximum.log_rates);
   const Curvature covariance = inverse_of(misfit.hessian(maximum.log_rates));
   if (covariance.empty()) return maximum;

@@ -9,6 +9,7 @@ using LogLikelihood = std::function<double(const std::vector<double>& log_rates)
 
 struct LocalMaximum {
   std::vector<double> log_rates;
+  double value;
   /// Of the logarithms. Infinite if the likelihood is not curved downward in every direction.
   std::vector<double> standard_errors;
   /// How far the peak still is, in those errors.
