@@ -14,6 +14,10 @@ namespace {
 /// A result for each pair of nodes has a copy in the report, and its text takes three times as much again.
 constexpr double bytes_per_pair = 5 * sizeof(double);
 
+/// The derivatives may amplify the error of a solve, which is then repeated to these tolerances in turn. They
+/// do not depend on the user's, so a run at the -tol that a failure names gets at least as far.
+constexpr std::array closer_tolerances{1e-10, 1e-12, 1e-13};
+
 /// Why the formulas do not hold for a model without immune nodes; empty if they do.
 std::string obstacle_to_derivatives(const Model& model, Quantity of) {
   for (int node = 0; node < model.node_count(); ++node) {
@@ -38,6 +42,35 @@ double error_over_largest(const RateDerivatives& derivatives) {
   const double of_links = relative(derivatives.link_error, derivatives.largest_by_link());
   const double of_curing = relative(derivatives.curing_error, derivatives.largest_by_curing());
   return std::isnan(of_links + of_curing) ? INFINITY : std::max(of_links, of_curing);
+}
+
+/// To the root of the `control`'s tolerance, or throws NotConverged.
+Differentiated accurately(SolveControl control,
+                          const std::function<Differentiated(const SolveControl&)>& differentiate) {
+  const double allowed = std::sqrt(control.tolerance);
+  Differentiated found = differentiate(control);
+  double least_error = error_over_largest(found.derivatives);
+  for (const double tolerance : closer_tolerances) {
+    if (least_error <= allowed) break;
+    if (tolerance >= control.tolerance) continue;
+    control.tolerance = tolerance;
+    try {
+      const std::int64_t earlier_applies = found.dual_applies;
+      found = differentiate(control);
+      found.dual_applies += earlier_applies;
+      least_error = std::min(least_error, error_over_largest(found.derivatives));
+    } catch (const NotConverged&) {
+      break;
+    }
+  }
+  if (least_error <= allowed) return found;
+  constexpr double margin = 2;
+  const double enough = std::pow(margin * least_error, 2);
+  throw NotConverged(
+      "the derivatives are known only to ", format_number(std::min(least_error, 1.0), 2),
+      " of the largest, above the root of the tolerance, as they depend on slow modes of the chain; ",
+      enough < 1 / margin ? "use -tol " + format_number(enough, 1)
+                          : "take the difference of two runs at nearby rates instead");
 }
 
 void spread_over_nodes(const Model& whole, const SusceptiblePart& part, const NodeClasses& classes,
@@ -77,21 +110,18 @@ SensitivityResult with_derivatives(MPI_Comm comm, const Model& whole, const Susc
   std::int64_t dual_applies = 0;
   result.info =
       solve_as_planned(plan, solver, beside, [&](const Generator& generator, const SolveControl& control) {
-        Differentiated found =
-            options.of == Quantity::survival
-                ? differentiate_survival(generator, part.model,
-                                         {part.model.graph(), generator.space(), part.start}, control)
-            : options.of == Quantity::decay_rate ? differentiate_decay_rate(generator, part.model, control)
-                                                 : differentiate_mean_infected(generator, control);
+        Differentiated found = accurately(control, [&](const SolveControl& closely) {
+          return options.of == Quantity::survival
+                     ? differentiate_survival(generator, part.model,
+                                              {part.model.graph(), generator.space(), part.start}, closely)
+                 : options.of == Quantity::decay_rate
+                     ? differentiate_decay_rate(generator, part.model, closely)
+                     : differentiate_mean_infected(generator, closely);
+        });
         const double unit = options.of == Quantity::prevalence ? 1.0 / whole.node_count() : 1;
         found.derivatives.scale(unit);
         result.value = found.value * unit;
         result.derivative_error = error_over_largest(found.derivatives);
-        if (!(result.derivative_error <= std::sqrt(settings.tolerance))) {
-          throw NotConverged("the derivatives are known only to ", format_number(result.derivative_error, 2),
-                             " of the largest, above the root of the tolerance; they depend on slow modes of "
-                             "the chain. Use a smaller -tol if the solver reaches it, or else a larger one");
-        }
         spread_over_nodes(whole, part, generator.space().classes(), found.derivatives, result);
         dual_applies = found.dual_applies;
         return found.accuracy;

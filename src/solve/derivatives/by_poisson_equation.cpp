@@ -4,6 +4,8 @@
 // entries are of the order of a relaxation time, however long the epidemic lives.
 #include <petscksp.h>
 
+#include <numbers>
+
 #include "petsc/quiet_errors.hpp"
 #include "sisq/petsc/shell_matrix.hpp"
 #include "solve/derivatives/derivatives.hpp"
@@ -23,8 +25,8 @@ constexpr int most_poisson_steps = 1500;
 /// The residual that a Krylov method updates drifts from the true one, so it starts again from that.
 constexpr int poisson_rounds = 3;
 
-/// The size of the solution over that of the right-hand side is a low estimate of the norm of the inverse.
-constexpr double inverse_margin = 10;
+/// The error is measured on one sample of the roundings, whose effect may be small by chance.
+constexpr double sample_margin = 10;
 
 double largest_entry(Vec vector) {
   double norm = 0;
@@ -58,8 +60,12 @@ Owned<Mat> poisson_operator(const Generator& generator, const SteadyState& stead
                       {.multiply = multiply, .multiply_transposed = {}, .diagonal = diagonal});
 }
 
-/// Returns the largest entry of the true residual.
-double solve_poisson(const Generator& generator, Mat matrix, Vec excess, Vec solution) {
+struct PoissonSolution {
+  Owned<Vec> function;
+  Owned<Vec> residual;  ///< The true one.
+};
+
+PoissonSolution solve_poisson(const Generator& generator, Mat matrix, Vec excess) {
   Owned<KSP> ksp;
   PC preconditioner = nullptr;
   check(KSPCreate(generator.comm(), ksp.put()));
@@ -72,7 +78,8 @@ double solve_poisson(const Generator& generator, Mat matrix, Vec excess, Vec sol
   check(PCSetType(preconditioner, PCJACOBI));
   check(KSPSetPCSide(ksp, PC_RIGHT));
   const double aim = residual_aim * largest_entry(excess);
-  const Owned<Vec> residual = generator.create_vector();
+  Owned<Vec> solution = generator.create_vector();
+  Owned<Vec> residual = generator.create_vector();
   const Owned<Vec> correction = generator.create_vector();
   check(VecCopy(excess, residual));
   check(KSPSetTolerances(ksp, std::sqrt(residual_aim), aim, PETSC_DEFAULT, most_poisson_steps));
@@ -82,7 +89,44 @@ double solve_poisson(const Generator& generator, Mat matrix, Vec excess, Vec sol
     check(MatMult(matrix, solution, residual));
     check(VecAYPX(residual, -1, excess));
   }
-  return largest_entry(residual);
+  return {std::move(solution), std::move(residual)};
+}
+
+/// Adds to the residual of `poisson` what the equation itself is uncertain by: the rounding of each row, with
+/// a random sign, and the error of the steady state in λ and in the `mean`.
+void add_uncertainty(const Generator& generator, const SteadyState& steady, double mean,
+                     PoissonSolution& poisson) {
+  const Owned<Vec> diagonal = generator.create_vector();
+  check(MatGetDiagonal(generator.matrix(Side::backward), diagonal));
+  const double decay_rate = steady.decay_rate.value();
+  const double error = steady.accuracy.error;
+  // Where nothing decays, a constant has no effect on the differences of g.
+  const double constant = decay_rate > 0 ? error * mean : 0;
+  const ReadView function(poisson.function);
+  const ReadView rates(diagonal);
+  const WriteView residual(poisson.residual);
+  for (Index i = 0; i < residual.size(); ++i) {
+    const auto state = static_cast<double>(generator.owned().begin + i);
+    const double sign = std::fmod(std::numbers::phi * state, 1) < 0.5 ? 1 : -1;
+    residual[i] += (sign * row_rounding(generator) * rates[i] + error * decay_rate) * function[i] + constant;
+  }
+}
+
+/// The derivatives are linear in g, so their error is the derivative with the error of g in its place. That
+/// solves the same equation for the residual, as in iterative refinement.
+void add_error_of_solve(const Generator& generator, const SteadyState& steady, Mat matrix, Vec residual,
+                        RateDerivatives& derivatives) {
+  const PoissonSolution error = solve_poisson(generator, matrix, residual);
+  const RateDerivatives effect = DigitPasses(generator).derivatives(steady.distribution, error.function);
+  // What the second solve leaves is bounded as if it all lay in the slowest mode that it has found.
+  const double left = largest_entry(error.residual) / largest_entry(residual);
+  const double of_rest = left < 1 ? 2 * largest_entry(error.function) * left / (1 - left) : INFINITY;
+  // A difference of two entries counts as often as its infection or its curing can happen.
+  const auto [least, most] = std::ranges::minmax(
+      generator.space().node_probability(generator.census(steady.distribution).mean_counts));
+  derivatives.link_error +=
+      sample_margin * (effect.largest_by_link() + of_rest * std::min(most, 1 - least + unit_roundoff));
+  derivatives.curing_error += sample_margin * (effect.largest_by_curing() + of_rest * most);
 }
 
 }  // namespace
@@ -97,23 +141,20 @@ Differentiated differentiate_mean_infected(const Generator& generator, const Sol
   const Census census = generator.census(steady.distribution);
   const double mean = census.mean_infected() / census.norm;
   const bool healthy_lives = steady_living(generator).has_level(0);
-  const Owned<Vec> excess = excess_of_infected(generator, mean, healthy_lives);
-  const Owned<Vec> solution = generator.create_vector();
-  const double residual =
-      solve_poisson(generator, poisson_operator(generator, steady, healthy_lives), excess, solution);
+  const Owned<Mat> matrix = poisson_operator(generator, steady, healthy_lives);
+  PoissonSolution poisson =
+      solve_poisson(generator, matrix, excess_of_infected(generator, mean, healthy_lives));
 
   Differentiated result{mean, steady.accuracy,
-                        DigitPasses(generator).derivatives(steady.distribution, solution)};
-  const double size = largest_entry(solution);
-  const double excess_size = largest_entry(excess);
-  if (excess_size == 0) return result;
-  const double uncertainty =
-      residual + steady.accuracy.error * (excess_size + steady.decay_rate.value() * size);
-  const double error = inverse_margin * size / excess_size * uncertainty + steady.accuracy.error * size;
-  // A difference of two entries counts as often as its infection or its curing can happen.
-  const auto [least, most] = std::ranges::minmax(generator.space().node_probability(census.mean_counts));
-  result.derivatives.link_error += 2 * error * std::min(most, 1 - least + unit_roundoff);
-  result.derivatives.curing_error += 2 * error * most;
+                        DigitPasses(generator).derivatives(steady.distribution, poisson.function)};
+  const RateDerivatives terms = DigitPasses(generator).magnitudes(steady.distribution, poisson.function);
+  result.derivatives.link_error += steady.accuracy.error * terms.largest_by_link();
+  result.derivatives.curing_error += steady.accuracy.error * terms.largest_by_curing();
+  add_uncertainty(generator, steady, mean, poisson);
+  poisson.function.reset();
+  if (!healthy_lives) set_entry(poisson.residual, healthy_state, 0);
+  if (largest_entry(poisson.residual) != 0)
+    add_error_of_solve(generator, steady, matrix, poisson.residual, result.derivatives);
   return result;
 }
 

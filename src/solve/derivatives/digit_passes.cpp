@@ -114,7 +114,8 @@ void DigitPasses::sum_over_avoiding_sets(Owned<Vec>& x) {
   std::swap(x, work_);
 }
 
-RateDerivatives DigitPasses::derivatives(Vec p, Vec g) {
+template <class Change>
+RateDerivatives DigitPasses::sums_over_transitions(Vec p, Vec g, const Change& change) {
   const ClassRates& rates = generator_.rates();
   const int classes = rates.count();
   // The mean counts under `term(i, infected, the work vector's entry)`.
@@ -132,21 +133,22 @@ RateDerivatives DigitPasses::derivatives(Vec p, Vec g) {
   for (int c = 0; c < classes; ++c) {
     const int size = rates.size(c);
     fetch_shifted(g, strides_[c]);
-    const std::vector<double> up = weighted_counts(c, [size](double here, double above, int infected) {
-      return infected < size ? (size - infected) * (above - here) : 0;
+    const std::vector<double> up = weighted_counts(c, [&](double here, double above, int infected) {
+      return infected < size ? (size - infected) * change(here, above) : 0;
     });
     for (int source = 0; source < classes; ++source) {
       const double pairs = rates.size(source) * (size - (source == c ? 1.0 : 0.0));
       result.by_link[source][c] = pairs > 0 ? up[source] / pairs : 0;
     }
     fetch_shifted(g, -strides_[c]);
-    const double down = weighted_counts(
-        c, [](double here, double below, int infected) { return infected > 0 ? below - here : 0; })[c];
+    const double down = weighted_counts(c, [&](double here, double below, int infected) {
+      return infected > 0 ? change(here, below) : 0;
+    })[c];
     // Under MSIS the last node does not cure.
     const double alone =
         rates.last_node_cures()
             ? 0
-            : entry_of(p, strides_[c]) * (entry_of(g, healthy_state) - entry_of(g, strides_[c]));
+            : entry_of(p, strides_[c]) * change(entry_of(g, strides_[c]), entry_of(g, healthy_state));
     result.by_curing[c] = (down - alone) / size;
   }
   const std::vector<double> sizes = generator_.space().node_probability(
@@ -154,6 +156,14 @@ RateDerivatives DigitPasses::derivatives(Vec p, Vec g) {
   result.link_error = result.curing_error =
       2 * (generator_.space().node_count() + 4) * unit_roundoff * std::ranges::max(sizes);
   return result;
+}
+
+RateDerivatives DigitPasses::derivatives(Vec p, Vec g) {
+  return sums_over_transitions(p, g, [](double from, double to) { return to - from; });
+}
+
+RateDerivatives DigitPasses::magnitudes(Vec p, Vec g) {
+  return sums_over_transitions(p, g, [](double from, double to) { return std::abs(to - from); });
 }
 
 }  // namespace sisq

@@ -31,7 +31,14 @@ class DigitPasses {
   /// Their errors are those of rounding in the differences of `g`, which is taken as exact.
   RateDerivatives derivatives(Vec p, Vec g);
 
+  /// The same sums with the magnitudes of their terms, which tell what a relative error of `p` can do.
+  RateDerivatives magnitudes(Vec p, Vec g);
+
  private:
+  /// `change(from, to)` is what a transition contributes, given `g` before and after it.
+  template <class Change>
+  RateDerivatives sums_over_transitions(Vec p, Vec g, const Change& change);
+
   /// Sets entry i of the work vector to entry i + `offset` of `x`, where there is one.
   void fetch_shifted(Vec x, Index offset);
   /// `wanted(part)` is what the rank with that part of a vector needs.
