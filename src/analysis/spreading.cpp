@@ -34,9 +34,9 @@ RunInfo add_hitting_times(MPI_Comm comm, const Model& model, const Start& start,
   Footprint beside{.vectors = !start.is_one_set() || !options.times.empty() ? 1.0 : 0.0};
   ShiftInvertControl inversion;
   if (!options.times.empty() &&
-      exit_rate_bound(model) * options.times[latest(options.times)] > long_horizon_at(tolerance / 2)) {
+      may_invert_at(exit_rate_bound(model) * options.times[latest(options.times)], tolerance / 2)) {
     Plan trial = plan;
-    plan_shift_invert(trial, solver.settings, beside, inversion);
+    plan_shift_invert(trial, solver.settings, Propagator::automatic, beside, inversion);
     if (inversion.basis_size > 0) beside.vectors += inversion.basis_size + vectors_beside_basis;
   }
   return solve_as_planned(plan, solver, beside, [&](const Generator& generator, SolveControl control) {

@@ -23,6 +23,8 @@ class Archive {
   explicit Archive(std::string bytes) : bytes_(std::move(bytes)), is_reading_(true) {}
 
   bool is_reading() const { return is_reading_; }
+  /// Whether there is more to unpack. A list that has grown asks before the values that older files lack.
+  bool has_more() const { return read_ < bytes_.size(); }
   const std::string& bytes() const { return bytes_; }
 
   template <class... Values>

@@ -47,6 +47,8 @@ struct SolveControl {
   bool rate_alone = false;
   /// Whether one that is ill conditioned may be refined, which takes four more vectors.
   bool may_refine = false;
+  /// An iteration that costs more than this many passes times states throws NotConverged.
+  double most_work = INFINITY;
 };
 
 /// The check of a large solution keeps one entry in this many, as a double.

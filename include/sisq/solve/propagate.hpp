@@ -33,6 +33,8 @@ struct ShiftInvertControl {
   double decay_rate = 0;
   double spectral_gap = 0;  ///< From ζ to the next eigenvalue, roughly; 0 if it is not known.
   int stop_level = -1;  ///< The level of a `drain` from drain_of_level(). The method serves no other drain.
+  /// If given, it is called before the first solve, and may fill in the rate and the gap.
+  std::function<void(ShiftInvertControl&)> find_decay_rate = {};
 };
 
 /// An initial value problem: what to propagate, and how far.

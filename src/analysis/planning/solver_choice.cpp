@@ -37,6 +37,9 @@ RunInfo solve_as_planned(Plan& plan, const SolverOptions& options, Footprint bes
   const auto run = [&](Solver method, const Notes& notes) {
     SolveControl control = commit_solver(plan, options, method, beside);
     if (options.settings.dry_run) return plan.info();
+    if (options.method == Solver::automatic && options.settings.leaves_operator_open() &&
+        elimination_is_bearable(plan, beside))
+      control.most_work = work_of_elimination(plan);
     std::vector<int> groups;
     control.groups = &groups;
     const auto generator = plan.build_generator();
@@ -59,7 +62,8 @@ RunInfo solve_as_planned(Plan& plan, const SolverOptions& options, Footprint bes
                   concat(failure.what(), helps ? "; -method direct has no such limit" : ""));
     }
   }
-  return run(Solver::direct, {"the iterative solver did not reach the tolerance, so elimination took over"});
+  return run(Solver::direct,
+             {"the iterative solver did not reach the tolerance in time, so elimination took over"});
 }
 
 }  // namespace sisq

@@ -2,13 +2,16 @@
 
 #include "sisq/graph/degrees.hpp"
 #include "solve/long_run/balance_solver.hpp"
+#include "solve/long_run/work_watch.hpp"
 #include "solve/over_time/propagators.hpp"
+#include "solve/over_time/walk.hpp"
 
 namespace sisq {
 namespace {
 
-/// Operations of elimination that take about a hundredth of a second, and about two minutes.
+/// Operations of elimination that take about a hundredth of a second, half a second, and two minutes.
 constexpr double cheap_operations = 3e7;
+constexpr double unnoticed_operations = 1e9;
 constexpr double bearable_operations = 3e11;
 
 /// An iteration takes as long as this many operations for each state, times the root of the number of nodes:
@@ -43,15 +46,20 @@ bool elimination_is_bearable(const Plan& plan, Footprint beside) {
   return direct_operations(plan) <= bearable_operations && direct_fits(plan, beside);
 }
 
-Footprint plan_shift_invert(Plan& plan, const Settings& settings, Footprint beside,
+double work_of_elimination(const Plan& plan) {
+  return std::max(direct_operations(plan), unnoticed_operations) / SolveWork::operations_per_unit;
+}
+
+Footprint plan_shift_invert(Plan& plan, const Settings& settings, Propagator method, Footprint beside,
                             ShiftInvertControl& control) {
-  const auto with_basis = [&](Solver method, int size) {
-    return solver_footprint(plan, method, 0,
+  const auto with_basis = [&](Solver solver, int size) {
+    return solver_footprint(plan, solver, 0,
                             {.vectors = beside.vectors + size + vectors_beside_basis,
                              .matrices = beside.matrices,
                              .bytes_per_rank = beside.bytes_per_rank});
   };
-  constexpr int full_size = ShiftInvertControl::full_basis_size;
+  const int full_size =
+      ShiftInvertControl::full_basis_size + (method == Propagator::automatic ? Walk::most_vectors : 0);
   const bool eliminates =
       settings.leaves_operator_open() &&
       elimination_is_faster(plan, with_basis(Solver::sweeps, full_size), solves_per_factoring);

@@ -9,9 +9,8 @@
 #include "analysis/transient/transient_plan.hpp"
 #include "petsc/log.hpp"
 #include "sisq/analysis/known_forms.hpp"
-#include "sisq/theory/ascending_order.hpp"
+#include "solve/over_time/in_legs.hpp"
 #include "solve/over_time/propagators.hpp"
-#include "solve/over_time/stepper.hpp"
 
 namespace sisq {
 namespace {
@@ -171,25 +170,24 @@ class TransientRun {
     needs_.bytes_per_rank = plan_joint(options_.joint, whole_.graph(), options_.times.size()) +
                             (options_.schedule ? ScheduledGenerators::memory(plan_) : 0);
     needs_.forms_state = needs_.forms_state || goes_in_legs();
+    needs_.goes_in_legs = goes_in_legs();
     needs_.held_vectors = goes_in_legs() ? 1 : 0;
     if (options_.keep_states) {
       const double copy = plan_.bytes_of_copy(whole_.node_count());
       needs_.bytes_per_rank += times * copy;
       if (copy == 0) needs_.held_vectors = times - 1;
     }
-    const Room room = commit_method(plan_, whole_, part_.start, options_, needs_);
+    Room room = commit_method(plan_, whole_, part_.start, options_, needs_);
     if (!options_.save_state.empty())
       check_state_writable(comm_, options_.save_state, whole_.graph(), plan_.precision());
     return room;
   }
 
-  ShiftInvertControl control_for(const Generator& generator, const std::function<Model()>& model,
-                                 double duration) {
+  ShiftInvertControl control_for(const std::function<Model()>& model) {
     ShiftInvertControl control = room_.shift_invert;
-    const bool inverts = control.basis_size > 0 && (options_.method == Propagator::shift_invert ||
-                                                    generator.max_exit_rate() * duration >
-                                                        long_horizon_at(options_.settings.tolerance));
-    if (inverts) applies_ += find_decay_rate(comm_, model(), at_risk_, options_.settings, control);
+    control.find_decay_rate = [this, model](ShiftInvertControl& of_solves) {
+      applies_ += find_decay_rate(comm_, model(), at_risk_, options_.settings, of_solves);
+    };
     return control;
   }
 
@@ -205,8 +203,7 @@ class TransientRun {
   }
 
   Propagation in_one_go(Journey journey) {
-    journey.shift_invert = control_for(
-        journey.generator, [&] { return part_.model; }, horizon_);
+    journey.shift_invert = control_for([&] { return part_.model; });
     Propagation propagation = propagate(journey, options_.method);
     if (journey.keep_state)
       observe(journey.generator, propagation.state, latest(options_.times), propagation.accuracy.error);
@@ -217,27 +214,29 @@ class TransientRun {
   Propagation leg_by_leg(const Journey& journey) {
     const std::int64_t changes = options_.schedule ? options_.schedule->changes_until(horizon_) : 0;
     ScheduledGenerators generators(plan_, journey.generator, whole_, part_.nodes, options_.schedule.get());
-    Stepper stepper(journey, options_.method, changes + std::ssize(options_.times));
-    std::vector<Snapshot> snapshots(options_.times.size());
-    Progress progress("stretches of time");
-    double time = 0;
-    for (const std::size_t place : ascending_order(options_.times)) {
-      while (time < options_.times[place]) {
-        const Schedule::Stretch stretch = generators.stretch_at(time);
-        const double end = std::min(stretch.end, options_.times[place]);
-        const Generator& generator = generators.under(stretch.conditions);
-        const auto model = [&] { return generators.model_under(stretch.conditions); };
-        stepper.advance(generator, end - time, control_for(generator, model, end - time));
-        time = end;
-        progress.report(time / horizon_);
-      }
-      const Generator& generator = generators.under(generators.stretch_at(time).conditions);
-      snapshots[place] = stepper.snapshot(generator);
+    const auto generator_at = [&](double time) -> const Generator& {
+      return generators.under(generators.stretch_at(time).conditions);
+    };
+    const auto leg_from = [&](double time, double duration) {
+      const auto model = [&generators, time] {
+        return generators.model_under(generators.stretch_at(time).conditions);
+      };
+      return Leg{generator_at(time), duration, control_for(model)};
+    };
+    const auto take = [&](std::size_t place, const Generator& generator, Vec state, double error) {
       self_infection_[place] = generator.rates().total_self_infection();
-      observe(generator, stepper.state(), place, stepper.accuracy().error);
-    }
+      observe(generator, state, place, error);
+    };
+    Propagation propagation =
+        propagate_in_legs(journey, options_.method,
+                          {.most_legs = changes + std::ssize(options_.times),
+                           .next_change = [&](double time) { return generators.stretch_at(time).end; },
+                           .generator_at = generator_at,
+                           .leg_from = leg_from,
+                           .observe = take,
+                           .has_room_for_envelope = room_.shift_invert.basis_size > 0});
     applies_ += generators.applies();
-    return {std::move(snapshots), stepper.accuracy(), stepper.method(), stepper.notes()};
+    return propagation;
   }
 
   MPI_Comm comm_;

@@ -13,6 +13,9 @@ constexpr double words_per_time_and_node = 8;
 constexpr double further_words_per_time = 100;
 constexpr double coefficients_per_root_jump = 16;
 
+/// Where shift and invert may serve a leg, the envelope of the error is held too.
+constexpr double envelope_vectors = 1;
+
 }  // namespace
 
 Footprint transient_footprint(const Model& model, const TransientOptions& options,
@@ -35,15 +38,16 @@ Room commit_method(Plan& plan, const Model& model, const Start& start, const Tra
   if (options.method == Propagator::krylov) require_double(options.settings, "-method krylov");
   const bool must_invert = options.method == Propagator::shift_invert;
   if (must_invert) require_double(options.settings, "-method shift-invert");
-  if (must_invert || (is_free && !is_single && jumps > long_horizon_at(options.settings.tolerance))) {
-    Room room{.one_vector = false, .spare_vector = true};
-    const Footprint with_basis = plan_shift_invert(
-        plan, options.settings, {.vectors = needs.held_vectors, .bytes_per_rank = footprint.bytes_per_rank},
-        room.shift_invert);
-    if (must_invert || room.shift_invert.basis_size > 0) {
+  ShiftInvertControl inversion;
+  if (must_invert || (is_free && !is_single && may_invert_at(jumps, options.settings.tolerance))) {
+    const Footprint beside{.vectors = needs.held_vectors + (needs.goes_in_legs ? envelope_vectors : 0),
+                           .bytes_per_rank = footprint.bytes_per_rank};
+    const Footprint with_basis = plan_shift_invert(plan, options.settings, options.method, beside, inversion);
+    // Nearer than a long horizon the basis is only a reserve, for the case that the series fails.
+    if (must_invert || (inversion.basis_size > 0 && jumps > long_horizon_at(options.settings.tolerance))) {
       plan.commit(name_of(Propagator::shift_invert), with_basis,
                   "-method auto, which can do with 1.2 vectors");
-      return room;
+      return {.one_vector = false, .spare_vector = true, .shift_invert = inversion};
     }
   }
   const bool can_work_in_place =
@@ -68,7 +72,7 @@ Room commit_method(Plan& plan, const Model& model, const Start& start, const Tra
       one_vector ? in_place : std::max(in_place, footprint.vectors + slots + (spare_vector ? 1 : 0));
   plan.commit(name_of(method), footprint,
               can_work_in_place ? "" : "-method auto, which can do with 1.2 vectors");
-  return {.one_vector = one_vector, .spare_vector = spare_vector};
+  return {.one_vector = one_vector, .spare_vector = spare_vector, .shift_invert = inversion};
 }
 
 std::int64_t find_decay_rate(MPI_Comm comm, const Model& model, const std::vector<int>& at_risk,

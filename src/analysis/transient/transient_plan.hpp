@@ -6,8 +6,9 @@ namespace sisq {
 
 /// What a run over time needs beside the vectors of its method.
 struct TransientNeeds {
-  double jumps;             ///< A bound on the largest exit rate, times the longest stretch of time.
-  bool forms_state;         ///< Whether the whole vector is needed, and not just its census.
+  double jumps;      ///< A bound on the largest exit rate, times the longest stretch of time.
+  bool forms_state;  ///< Whether the whole vector is needed, and not just its census.
+  bool goes_in_legs = false;
   double held_vectors = 0;  ///< Earlier states, and that from which a stretch starts.
   double bytes_per_rank = 0;
 };

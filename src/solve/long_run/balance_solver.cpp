@@ -1,6 +1,7 @@
 #include "solve/long_run/balance_solver.hpp"
 
 #include "sisq/io/text.hpp"
+#include "solve/long_run/work_watch.hpp"
 
 namespace sisq {
 namespace {
@@ -108,7 +109,7 @@ bool BalanceSolver::refine_groups() {
   use_groups(choice_ == 0 ? 0 : finer_choice());
   coarse_->select(balance_);
   coarse_->apply(x_, rate_);
-  relaxation_ = Relaxation(generator_.space().node_count());
+  relaxation_.search_again();
   estimate_ = ContractionEstimate(generator_);
   return true;
 }
@@ -126,6 +127,14 @@ void BalanceSolver::between_steps() {
   progress_.report(fraction_done_);
 }
 
+void BalanceSolver::account_for_cycle() {
+  const SolveWork work{2 * static_cast<double>(generator_.space().size()),
+                       coarse_->work() * rank_count(generator_.comm())};
+  WorkWatch::report(work);
+  work_ += work.total();
+  if (work_ > control_.most_work) throw NotConverged("the iteration has used up its budget of work");
+}
+
 void BalanceSolver::cycle() {
   between_steps();
   Equations equations = sweep_equations(generator_, balance_, rate_);
@@ -140,6 +149,7 @@ void BalanceSolver::cycle() {
   recent_rates_.push_back(rate_);
   if (recent_rates_.size() > rate_window) recent_rates_.pop_front();
   ++cycles_;
+  account_for_cycle();
   if (control_.monitor == nullptr) return;
   *control_.monitor << "cycle " << cycles_ << ": " << choices_[choice_].count << " groups, relaxation "
                     << format_number(equations.relaxation, 3) << ", smoother " << format_number(smoothing, 2)
@@ -168,7 +178,9 @@ bool BalanceSolver::converge(double target) {
       continue;
     }
     if (verdict == Verdict::go_on) {
-      relaxation_.adapt(estimate_);
+      // The cycles that diverged say nothing about the groups.
+      if (relaxation_.adapt(estimate_) == Relaxation::Finding::diverged)
+        rule = StoppingRule(target, estimate_.cycles());
       continue;
     }
     const bool is_noise = estimate_.change() < loosest_aim &&

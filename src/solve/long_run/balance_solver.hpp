@@ -46,6 +46,7 @@ class BalanceSolver {
 
   void make_guess();
   void cycle();
+  void account_for_cycle();
   void between_steps();
   /// Cycles until the error estimate is below `target` or can get no lower, and returns whether it is.
   bool converge(double target);
@@ -67,6 +68,7 @@ class BalanceSolver {
   ContractionEstimate estimate_;
   bool has_passed_test_ = false;
   int cycles_ = 0;
+  double work_ = 0;
 
   // These belong to the solve under way.
   Balance balance_;

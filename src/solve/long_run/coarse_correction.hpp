@@ -27,6 +27,9 @@ class CoarseCorrection {
   /// That of the last coarse chain; see Multilevel.
   double condition() const { return multilevel_ ? multilevel_->condition() : 1; }
 
+  /// What the last coarse chain has cost each rank, in the unit of SolveWork.
+  double work() const { return multilevel_ ? multilevel_->work() : 0; }
+
   /// The rate at which the last iterate stops the chain, without the discount.
   double stopping_flow() const;
 

@@ -2,6 +2,8 @@
 
 #include <numbers>
 
+#include "solve/long_run/work_watch.hpp"
+
 namespace sisq {
 namespace {
 
@@ -21,6 +23,9 @@ constexpr double operations_per_transition = 60;
 
 /// This one takes a third of a second and 50 MB.
 constexpr double greatest_budget = 1.5e9;
+
+/// A level of a V-cycle goes through its transitions this often: four times to smooth, and to coarsen them.
+constexpr double work_per_transition = 6;
 
 /// Coarsening that keeps more than this share of the states is not worth another level.
 constexpr double stalled_coarsening = 0.95;
@@ -62,7 +67,11 @@ bool Multilevel::is_coarsest(std::size_t level) {
 // A V-cycle.
 bool Multilevel::cycle(std::size_t level) {
   CoarseChain& chain = levels_[level];
-  if (is_coarsest(level)) return eliminate(chain);
+  work_ += work_per_transition * static_cast<double>(chain.transitions.size());
+  if (is_coarsest(level)) {
+    work_ += chain.elimination_cost() / SolveWork::operations_per_unit;
+    return eliminate(chain);
+  }
   smooth(chain);
   if (level == coarsenings_.size()) coarsenings_.emplace_back(chain, levels_.emplace_back());
   coarsenings_[level].restrict_to(chain, levels_[level + 1]);

@@ -29,6 +29,8 @@ class Multilevel {
   /// The state of the coarsest chain that holds this one of the finest.
   int coarsest_state(int state) const;
   double rate() const { return rate_; }
+  /// What solve() has cost, in the unit of SolveWork.
+  double work() const { return work_; }
 
   /// How much a quasi-stationary state amplifies errors in the rates: about the decay rate over its distance
   /// from the next one.
@@ -45,6 +47,7 @@ class Multilevel {
   double discount_;
   double rate_;
   Effort effort_;
+  double work_ = 0;
   std::deque<CoarseChain> levels_;
   std::deque<Coarsening> coarsenings_;
   bool is_complete_ = false;  ///< Whether the last level is the coarsest.

@@ -46,16 +46,20 @@ double rate_with_detours(const ClassRates& rates, int from, int to) {
   return rate;
 }
 
-/// The logarithm of the time there and back, and of the root of the ratio of the curing rates.
+/// The logarithm of the time there and back, of the ratio of the curing rates, and of the root of how much
+/// slower both cure than the fastest node. A sweep moves each state by one jump, and most jumps are those of
+/// the fast nodes, so it hardly evens out two slow ones.
 ClassTable log_distances(const ClassRates& rates) {
   const ClassTable time = shortest_paths(table_of(rates, [&](int from, int to) {
     return std::min(1 / rate_with_detours(rates, from, to), unreachable_time);
   }));
   const auto log_curing = [&](int c) { return std::log(std::max(rates.curing(c), 1 / unreachable_time)); };
+  const double log_fastest = std::log(std::max(rates.greatest_curing(), 1 / unreachable_time));
   // Of the pairs without a way back, those with a short way there come first.
   constexpr double tie_breaker = 1e-3;
   return table_of(rates, [&](int a, int b) {
-    return std::log(time[a][b] + time[b][a]) + std::abs(log_curing(a) - log_curing(b)) / 2 +
+    return std::log(time[a][b] + time[b][a]) + std::abs(log_curing(a) - log_curing(b)) +
+           (log_fastest - std::max(log_curing(a), log_curing(b))) / 2 +
            tie_breaker * std::log(std::min(time[a][b], time[b][a]));
   });
 }

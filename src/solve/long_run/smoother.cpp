@@ -23,8 +23,12 @@ constexpr double harmless_noise_gain = 2;
 /// The share of ω − 1 that is kept when noise calls for less.
 constexpr double finishing_share = 0.4;
 
-/// Nearer to 2, a small complex part of a mode makes it grow.
-constexpr double highest_factor = 1.85;
+/// Changes that grow by this factor in each of a few cycles are a mode that SOR amplifies. A mode that the
+/// groups hide only keeps its size.
+constexpr double divergent_growth = 1.1;
+constexpr int diverging_cycles = 3;
+/// With ω − 1 below this, the sweeps may as well be those of Gauss and Seidel.
+constexpr double least_over_relaxation = 0.04;
 
 /// Those of the single infected nodes, and a lower bound on those of all other states.
 LowestExitRates lowest_exit_rates(const ClassRates& rates) {
@@ -78,10 +82,33 @@ bool Relaxation::lower_for_noise(const ContractionEstimate& estimate) {
   return true;
 }
 
-void Relaxation::adapt(const ContractionEstimate& estimate) {
+void Relaxation::search_again() {
+  const double ceiling = ceiling_;
+  *this = Relaxation(nodes_);
+  ceiling_ = ceiling;
+  factor_ = best_factor_ = std::min(first_factor, ceiling);
+}
+
+Relaxation::Finding Relaxation::adapt(const ContractionEstimate& estimate) {
   if (++cycles_at_factor_ <= measuring_cycles || is_finishing_ ||
       estimate.change() < least_change_in_noises * estimate.noise())
-    return;
+    return Finding::none;
+  const bool diverges =
+      factor_ > 1 && cycles_at_factor_ > diverging_cycles + 1 && estimate.change() < largest_telling_change &&
+      std::min(estimate.contraction(1), estimate.contraction(diverging_cycles)) > divergent_growth;
+  if (!diverges) {
+    search(estimate);
+    return Finding::none;
+  }
+  ceiling_ = factor_ > best_factor_                    ? best_factor_
+             : factor_ - 1 < 2 * least_over_relaxation ? 1
+                                                       : (factor_ + 1) / 2;
+  search_again();
+  try_factor(best_factor_ = ceiling_);
+  return Finding::diverged;
+}
+
+void Relaxation::search(const ContractionEstimate& estimate) {
   const double contraction = std::sqrt(estimate.contraction(measuring_cycles));
   const bool has_failed = contraction > no_contraction && cycles_at_factor_ > 2 * measuring_cycles;
   const double lower = 1 + (std::min(factor_, best_factor_) - 1) / 2;
@@ -100,9 +127,11 @@ void Relaxation::adapt(const ContractionEstimate& estimate) {
   best_factor_ = factor_;
   best_contraction_ = contraction;
   if (search_ == Search::downward) return try_factor(lower);
-  if (contraction > no_contraction || contraction < std::pow(factor_ - 1, near_best_exponent)) return;
+  if (factor_ >= ceiling_ || contraction > no_contraction ||
+      contraction < std::pow(factor_ - 1, near_best_exponent))
+    return;
   const double jacobi = (contraction + factor_ - 1) / (factor_ * std::sqrt(contraction));
-  try_factor(std::min(2 / (1 + std::sqrt(1 - jacobi * jacobi)), highest_factor));
+  try_factor(std::min(2 / (1 + std::sqrt(1 - jacobi * jacobi)), ceiling_));
 }
 
 }  // namespace sisq

@@ -31,8 +31,13 @@ class Relaxation {
   /// Goes back to the best factor, for a new run.
   void restart();
 
+  /// Forgets all but the factors that have diverged, after the coarse correction was changed.
+  void search_again();
+
+  enum class Finding { none, diverged };
+
   /// Call this after each cycle.
-  void adapt(const ContractionEstimate& estimate);
+  Finding adapt(const ContractionEstimate& estimate);
 
  private:
   enum class Search { upward, downward, ended };
@@ -40,13 +45,18 @@ class Relaxation {
   /// The best factor lies between 1.25 and 1.5 on most graphs of 15 to 30 nodes.
   static constexpr double first_factor = 1.4;
 
+  /// Nearer to 2, a small complex part of a mode makes it grow.
+  static constexpr double highest_factor = 1.85;
+
   void try_factor(double factor);
+  void search(const ContractionEstimate& estimate);
 
   int nodes_;
   bool is_finishing_ = false;
   double factor_ = first_factor;
   int cycles_at_factor_ = 0;
   Search search_ = Search::upward;
+  double ceiling_ = highest_factor;  ///< Below all factors that have diverged.
   double best_factor_ = first_factor;
   double best_contraction_ = INFINITY;
 };

@@ -38,7 +38,7 @@ StoppingRule::Verdict StoppingRule::judge(const ContractionEstimate& estimate, b
   if (idle_cycles_ > patience) return Verdict::stagnant;
 
   const double contraction = estimate.contraction(slow_window);
-  const bool is_slow = estimate.cycles() > slow_window && contraction > slow_contraction &&
+  const bool is_slow = estimate.cycles() > past_cycles_ + slow_window && contraction > slow_contraction &&
                        estimate.error() * std::pow(contraction, few_cycles) > target_;
   return can_refine && is_slow && !is_near_noise ? Verdict::slow : Verdict::go_on;
 }

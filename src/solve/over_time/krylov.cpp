@@ -8,6 +8,7 @@
 #include "sisq/io/progress.hpp"
 #include "sisq/petsc/shell_matrix.hpp"
 #include "sisq/theory/ascending_order.hpp"
+#include "solve/over_time/error_ledger.hpp"
 #include "solve/over_time/propagators.hpp"
 
 namespace sisq {
@@ -18,7 +19,8 @@ namespace {
 constexpr double most_jumps_per_step = 100;
 constexpr double most_curing_times_per_step = 3;
 
-/// A step's error counts relative to its survivors, who may be e^−3 of those before it.
+/// A step's error counts relative to its survivors, who may be e^−3 of those before it. Later steps amplify
+/// it by about the number of nodes, for which MFN's tolerance has room too.
 constexpr double margin_for_lost_survival = 50;
 
 constexpr int default_basis_size = 20;
@@ -83,8 +85,9 @@ Propagation by_krylov(const Journey& journey) {
       shell_matrix(generator.comm(), generator.owned().size(),
                    {.multiply = [&](Vec x, Vec y) { generator.apply(Side::forward, x, y); },
                     .norm = [&] { return 2 * rate; }});
-  const Owned<MFN> mfn = create_exponential(
-      generator.comm(), journey.tolerance / (margin_for_lost_survival * steps * std::sqrt(size)));
+  const double margin = margin_for_lost_survival * generator.space().node_count();
+  const Owned<MFN> mfn =
+      create_exponential(generator.comm(), journey.tolerance / (margin * steps * std::sqrt(size)));
   PetscInt basis_size = 0;
   check(MFNGetDimensions(mfn, &basis_size));
   if (size <= 2.0 * static_cast<double>(basis_size))
@@ -96,6 +99,15 @@ Propagation by_krylov(const Journey& journey) {
   journey.start.assign_to(x);
   Propagation result{std::vector<Snapshot>(journey.times.size()), {row_rounding(generator), false}, {}};
   Snapshot now;
+  ErrorLedger ledger;
+  const auto record = [&](long double error) {
+    const long double survival = std::exp(now.log_scale) * now.census.alive();
+    ledger.add({error, survival, greatest_gain(generator, now.census, journey.top_state)},
+               !healthy_absorbs(generator));
+    const double bound = row_rounding(generator) + ledger.bound(std::abs(survival));
+    if (!(bound <= journey.tolerance)) throw NotConverged("its error passed the tolerance");
+    result.accuracy.include({bound, false});
+  };
   // Takes out the healthy state and rescales, so that the error stays relative to survival.
   const auto observe = [&](double step_error) {
     if (healthy_absorbs(generator)) {
@@ -104,8 +116,7 @@ Propagation by_krylov(const Journey& journey) {
     }
     now.census = generator.census(x);
     const double alive = now.census.alive();
-    if (step_error != 0) result.accuracy.error += step_error / std::abs(alive);
-    if (!(result.accuracy.error <= journey.tolerance)) throw NotConverged("its error passed the tolerance");
+    if (step_error != 0) record(step_error * std::exp(now.log_scale));
     if (!healthy_absorbs(generator)) return;
     if (!(alive > 0)) throw NotConverged("nothing is infected");
     check(VecScale(x, 1 / alive));
@@ -119,9 +130,13 @@ Propagation by_krylov(const Journey& journey) {
   double time = 0;
   std::size_t reached = 0;
   int part = 1;
-  Stage stage(
-      journey.checkpoint, "krylov", [&](Archive& archive) { archive(reached, part, time, now, result); },
-      [&] { return std::vector<Vec>{x}; });
+  const auto scalars = [&](Archive& archive) {
+    archive(reached, part, time, now, result);
+    if (!archive.is_reading() || archive.has_more()) return archive(ledger);
+    // Releases 0.1 and 0.2 kept the sum of the steps' errors alone.
+    record(result.accuracy.error * std::exp(now.log_scale) * now.census.alive());
+  };
+  Stage stage(journey.checkpoint, "krylov", scalars, [&] { return std::vector<Vec>{x}; });
   for (stage.resume(); reached < order.size(); ++reached, part = 1) {
     const std::size_t j = order[reached];
     const double span = journey.times[j] - time;

@@ -13,15 +13,14 @@ namespace {
 /// Beyond this Λt between two observations, the rounding of the passes would approach any useful tolerance.
 constexpr double most_jumps_between = 1e7;
 
-/// The filter judges the rest of a series by its last term, and takes this much less than it may.
-constexpr double filter_margin = 100;
-
 /// The Poisson probabilities of one mean, one after another.
 class PoissonTerms {
  public:
   explicit PoissonTerms(double mean) : mean_(mean), weight_(std::exp(-static_cast<long double>(mean))) {}
 
   long double weight() const { return weight_; }
+  /// How many there are up to this one.
+  double terms() const { return count_ + 1; }
   /// A bound on the sum of those after it, over itself.
   double rest() const { return count_ + 1 > mean_ ? mean_ / (count_ + 1 - mean_) : INFINITY; }
 
@@ -132,7 +131,8 @@ class ForwardAlgorithm {
     sum_over_ranks(generator_.comm(), entries);
   }
 
-  // A later observation may pick out any state, so every entry must have its digits.
+  // A later observation may pick out any state, so every entry must have its digits. If the last of k terms
+  // is at most θ times their sum in every entry, the rest is at most kθ times the whole series.
   void sum_series(double duration) {
     check(VecSet(sum_, 0));
     Recurrence powers(generator_, Side::forward, term_, next_);
@@ -150,8 +150,7 @@ class ForwardAlgorithm {
       }
       largest_share = max_over_ranks(generator_.comm(), largest_share);
       if (weights.rest() == 0 ||
-          (std::isfinite(weights.rest()) &&
-           largest_share * std::max(weights.rest(), 1.0) * filter_margin <= allowed_error(0)))
+          (std::isfinite(weights.rest()) && largest_share * weights.terms() <= allowed_error(0)))
         return;
     }
   }

@@ -11,7 +11,7 @@ Propagation by_uniformization(const Journey& journey);
 Propagation by_chebyshev(const Journey& journey);
 Propagation by_krylov(const Journey& journey);
 Propagation by_leja(const Journey& journey);
-Propagation by_shift_invert(const Journey& journey);
+Propagation by_shift_invert(const Journey& given);
 
 /// The vectors that shift and invert holds beside its basis.
 constexpr int vectors_beside_basis = 4;
@@ -39,6 +39,9 @@ int krylov_basis_size();
 /// distribution to settle.
 constexpr double long_horizon = 2e4;
 
+/// Above this Λt, the steps of uniformization alone are four times the passes of a quick shift and invert.
+constexpr double long_walk = 2000;
+
 /// What rounding adds to the 1-norm error for each unit of Λt, where there is no bound on it.
 constexpr double rounding_per_step = 8 * unit_roundoff;
 
@@ -46,9 +49,20 @@ constexpr double rounding_per_step = 8 * unit_roundoff;
 /// The rest is left for rounding.
 constexpr double truncation_share = 1.0 / 8;
 
-/// The long horizon, or less where the rounding of so many steps would pass the tolerance.
-inline double long_horizon_at(double tolerance) {
-  return std::min(long_horizon, tolerance / rounding_per_step);
+/// Beyond this Λt, the rounding of all steps would pass the tolerance.
+inline double longest_walk_at(double tolerance) { return tolerance / rounding_per_step; }
+
+inline double long_horizon_at(double tolerance) { return std::min(long_horizon, longest_walk_at(tolerance)); }
+
+/// Whether `automatic` could use shift and invert at this Λt, if there were room.
+inline bool may_invert_at(double jumps, double tolerance) {
+  return jumps > std::min(long_walk, long_horizon_at(tolerance));
+}
+
+/// Whether it has the tolerance, and the distribution given survival at all times.
+inline bool is_sufficient(const Propagation& result, double tolerance) {
+  return result.accuracy.error <= tolerance &&
+         std::ranges::all_of(result.snapshots, &Snapshot::conditional_known);
 }
 
 /// The Λt beyond which no method is asked to take its steps one by one.

@@ -1,6 +1,7 @@
 #include "solve/over_time/steady_state_detection.hpp"
 
-#include "sisq/io/progress.hpp"
+#include <bit>
+
 #include "solve/over_time/propagators.hpp"
 
 namespace sisq {
@@ -19,6 +20,12 @@ constexpr double share_to_come = 0.5;
 /// A chain that still drifts by this much after a quarter of its steps will not settle in the rest.
 constexpr double hopeless_drift = 4e-2;
 
+/// A drift that falls by a factor between these numbers, each time that the steps double, follows 1/k. If it
+/// has done so twice by this share of the steps, no exponential decay can take over in time.
+constexpr double least_halving = 1.7;
+constexpr double greatest_halving = 2.3;
+constexpr Index steps_over_those_to_tell = 32;
+
 /// How far two censuses are apart, relative to the probability of survival.
 double distance(const Census& a, const Census& b) {
   double by_level = 0;
@@ -32,15 +39,27 @@ double distance(const Census& a, const Census& b) {
 }  // namespace
 
 SteadyStateDetection::SteadyStateDetection(const Journey& journey, Index most_steps)
-    : tolerance_(std::min(journey.tolerance, loosest_tolerance_for_limit)),
+    : journey_(journey),
+      tolerance_(std::min(journey.tolerance, loosest_tolerance_for_limit)),
       most_steps_(most_steps),
-      hopeful_(journey.top_state >= 0 && most_steps > 0) {
-  if (!hopeful_ || journey.start.single_state() == journey.top_state) return;
-  UniformizedChain probe(
-      journey.generator, [&](Vec x) { set_entry(x, journey.top_state, 1); }, journey.drain);
-  Progress progress("finding the long-run state");
-  while (hopeful_ && !test(probe, probe.next())) progress.report(0);
+      hopeful_(journey.top_state >= 0 && most_steps > 0),
+      is_probing_(hopeful_ && journey.start.single_state() != journey.top_state) {}
+
+void SteadyStateDetection::step_probe() {
+  const auto at_top = [&](Vec x) { set_entry(x, journey_.top_state, 1); };
+  UniformizedChain& probe = probe_ ? *probe_ : probe_.emplace(journey_.generator, at_top, journey_.drain);
+  if (!test(probe, probe.next()) && hopeful_) return;
+  probe_.reset();
+  is_probing_ = false;
   most_steps_ = std::numeric_limits<Index>::max();
+}
+
+// Equal decay rates in a row, as on a directed path, leave a drift that falls as 1/k.
+void SteadyStateDetection::watch_for_defective_modes(Index step, double drift) {
+  if (!std::has_single_bit(static_cast<std::uint64_t>(step + 1))) return;
+  const double fall = std::exchange(drift_at_half_, drift) / drift;
+  halvings_ = fall > least_halving && fall < greatest_halving ? halvings_ + 1 : 0;
+  if (halvings_ >= 2 && step > most_steps_ / steps_over_those_to_tell) hopeful_ = false;
 }
 
 std::optional<double> SteadyStateDetection::test(const UniformizedChain& chain,
@@ -55,6 +74,7 @@ std::optional<double> SteadyStateDetection::test(const UniformizedChain& chain,
   const double drift = change * static_cast<double>(iterate.step) * share_to_come;
   if (iterate.step > most_steps_ / 4 && drift > hopeless_drift) hopeful_ = false;
   if (!has_limit_) {
+    watch_for_defective_modes(iterate.step, drift);
     if (!(drift <= truncation_share * tolerance_)) return {};
     has_limit_ = true;
     limit_ = iterate;

@@ -16,8 +16,12 @@ namespace sisq {
 /// settled when it agrees with that limit.
 class SteadyStateDetection {
  public:
-  /// Runs the probe, for at most `most_steps`, if the start is not the top state itself.
+  /// The probe takes at most `most_steps`. If the start is the top state, the real chain is its own probe.
   SteadyStateDetection(const Journey& journey, Index most_steps);
+
+  /// The probe holds two vectors, and must end before the real chain begins.
+  bool is_probing() const { return is_probing_; }
+  void step_probe();
 
   /// Whether the chain may still settle.
   bool hopeful() const { return hopeful_; }
@@ -28,12 +32,19 @@ class SteadyStateDetection {
   const UniformizedChain::Iterate& limit() const { return limit_; }
 
  private:
+  void watch_for_defective_modes(Index step, double drift);
+
+  const Journey& journey_;
   double tolerance_;
   Index most_steps_;
   bool hopeful_;
+  bool is_probing_;
+  std::optional<UniformizedChain> probe_;
   bool has_limit_ = false;
   double limit_error_ = 0;
   double last_loss_ = 0;
+  double drift_at_half_ = 0;  ///< At the last step whose number was a power of two.
+  int halvings_ = 0;          ///< Of that drift, in a row.
   UniformizedChain::Iterate limit_;
 };
 

@@ -165,7 +165,7 @@ std::size_t solve_window(const Journey& journey, std::span<const std::size_t> pl
     best_error = std::min(best_error, error);
   }
   const bool can_be_walked =
-      journey.generator.max_exit_rate() * first_time < journey.tolerance / rounding_per_step;
+      journey.generator.max_exit_rate() * first_time < longest_walk_at(journey.tolerance);
   if (hardly_survives && !can_be_walked) {
     if (journey.keep_state && places.size() == 1) {
       result.state = journey.generator.create_vector();
@@ -189,7 +189,9 @@ std::size_t solve_window(const Journey& journey, std::span<const std::size_t> pl
 
 }  // namespace
 
-Propagation by_shift_invert(const Journey& journey) {
+Propagation by_shift_invert(const Journey& given) {
+  Journey journey = given;
+  if (given.shift_invert.find_decay_rate) given.shift_invert.find_decay_rate(journey.shift_invert);
   const std::vector<std::size_t> order = ascending_order(journey.times);
   Propagation result{.snapshots = std::vector<Snapshot>(order.size()), .accuracy = {0, false}, .method = {}};
   std::size_t done = 0;
