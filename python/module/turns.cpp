@@ -22,6 +22,10 @@ std::recursive_mutex* turn_mutex = new std::recursive_mutex;
 /// never waits for the interpreter's lock.
 std::mutex computing_mutex;
 
+/// Held around a fork. A thread may lose the interpreter's lock on its way there, and a second one must not
+/// then wait with it.
+std::mutex forking_mutex;
+
 std::atomic<std::thread::id> ending_thread;
 
 bool is_left_behind() {
@@ -29,10 +33,23 @@ bool is_left_behind() {
   return ending != std::thread::id() && ending != std::this_thread::get_id();
 }
 
+void pause_for_fork() {
+  {
+    const py::gil_scoped_release unlocked;
+    forking_mutex.lock();
+  }
+  computing_mutex.lock();
+}
+
+void resume_after_fork() {
+  computing_mutex.unlock();
+  forking_mutex.unlock();
+}
+
 /// The thread whose turn it was does not exist in the child. The scopes that it had opened stay open, and
 /// those of later calls nest in them.
 void abandon_turn() {
-  computing_mutex.unlock();
+  resume_after_fork();
   turn_mutex = new std::recursive_mutex;
   const InterruptionScope none(nullptr);
   show_progress(nullptr);
@@ -71,8 +88,8 @@ bool call_back(const std::function<void()>& python) {
 
 void watch_interpreter(std::function<void()> last_work) {
   py::module_::import("os").attr("register_at_fork")(
-      py::arg("before") = py::cpp_function([] { computing_mutex.lock(); }),
-      py::arg("after_in_parent") = py::cpp_function([] { computing_mutex.unlock(); }),
+      py::arg("before") = py::cpp_function(pause_for_fork),
+      py::arg("after_in_parent") = py::cpp_function(resume_after_fork),
       py::arg("after_in_child") = py::cpp_function(abandon_turn));
   py::module_::import("atexit").attr("register")(py::cpp_function([work = std::move(last_work)] {
     ending_thread = std::this_thread::get_id();

@@ -36,7 +36,11 @@ RunInfo add_hitting_times(MPI_Comm comm, const Model& model, const Start& start,
   if (!options.times.empty() &&
       may_invert_at(exit_rate_bound(model) * options.times[latest(options.times)], tolerance / 2)) {
     Plan trial = plan;
-    plan_shift_invert(trial, solver.settings, Propagator::automatic, beside, inversion);
+    // A solver that was asked for by name keeps its room.
+    const bool is_named = solver.method == Solver::ksp || solver.method == Solver::direct;
+    plan_shift_invert(trial, solver.settings, Propagator::automatic,
+                      is_named ? solver_footprint(plan, solver.method, ksp_basis_size(), beside) : beside,
+                      inversion);
     if (inversion.basis_size > 0) beside.vectors += inversion.basis_size + vectors_beside_basis;
   }
   return solve_as_planned(plan, solver, beside, [&](const Generator& generator, SolveControl control) {
